@@ -63,9 +63,9 @@ func (d *Decoder) decodeBody(raw []byte) (_ Body, err error) {
 	case replication.GTID_EVENT, replication.ANONYMOUS_GTID_EVENT:
 		var e replication.GTIDEvent
 		err = e.Decode(body)
-		return newGTID(&e), err
+		return d.newGTID(&e), err
 	case replication.GTID_TAGGED_LOG_EVENT:
-		return decodeTaggedGTID(body)
+		return d.decodeTaggedGTID(body)
 	case replication.MARIADB_GTID_EVENT:
 		var e replication.MariadbGTIDEvent
 		err = e.Decode(body)
@@ -76,7 +76,9 @@ func (d *Decoder) decodeBody(raw []byte) (_ Body, err error) {
 	case replication.XID_EVENT:
 		var e replication.XIDEvent
 		err = e.Decode(body)
-		return &Xid{ID: e.XID}, err
+		xid := lend(d, &d.spare.xids).Next()
+		*xid = Xid{ID: e.XID}
+		return xid, err
 	case replication.INTVAR_EVENT:
 		return decodeIntvar(body)
 	case replication.RAND_EVENT:
@@ -167,21 +169,23 @@ func (d *Decoder) decodeFormat(raw []byte) (Body, error) {
 	return &FormatDescription{ServerVersion: e.ServerVersion, Checksums: d.checksums}, nil
 }
 
-func newGTID(e *replication.GTIDEvent) *GTID {
-	return &GTID{
+func (d *Decoder) newGTID(e *replication.GTIDEvent) *GTID {
+	g := lend(d, &d.spare.gtids).Next()
+	*g = GTID{
 		Source: UUID(e.SID), Number: e.GNO, Tag: e.Tag.String(),
 		LastCommitted: e.LastCommitted, SequenceNumber: e.SequenceNumber,
 		RowsOnly:   e.CommitFlag&gtidMayHaveStatements == 0,
 		CommitTime: int64(e.ImmediateCommitTimestamp),
 	}
+	return g
 }
 
-func decodeTaggedGTID(body []byte) (Body, error) {
+func (d *Decoder) decodeTaggedGTID(body []byte) (Body, error) {
 	var e replication.GtidTaggedLogEvent
 	if err := e.Decode(body); err != nil {
 		return nil, errors.New("its fields are malformed")
 	}
-	return newGTID(&e.GTIDEvent), nil
+	return d.newGTID(&e.GTIDEvent), nil
 }
 
 func decodePreviousGTIDs(body []byte) (Body, error) {
@@ -242,13 +246,22 @@ func (d *Decoder) decodeQuery(body []byte, flags uint16, compressed bool) (_ *Qu
 			return nil, err
 		}
 	}
-	q := &Query{
-		SQL: string(e.Query), Database: string(e.Schema),
+	q := lend(d, &d.spare.queries).Next()
+	*q = Query{
+		SQL: textOf(e.Query, "BEGIN"), Database: textOf(e.Schema, q.Database),
 		ErrorCode: e.ErrorCode, ThreadID: e.SlaveProxyID, Duration: e.ExecutionTime,
 		NoUse:         flags&replication.LOG_EVENT_SUPPRESS_USE_F != 0,
 		UsesTemporary: flags&replication.LOG_EVENT_THREAD_SPECIFIC_F != 0,
 	}
 	return q, d.decodeStatus(q, e.StatusVars)
+}
+
+// textOf copies bytes to a string, unless they are the likely one.
+func textOf(b []byte, likely string) string {
+	if string(b) == likely {
+		return likely
+	}
+	return string(b)
 }
 
 // decodeLoad reads a Query whose fixed part has four more fields.

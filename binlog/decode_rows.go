@@ -8,6 +8,8 @@ import (
 
 	"github.com/go-mysql-org/go-mysql/mysql"
 	"github.com/go-mysql-org/go-mysql/replication"
+
+	"github.com/lockstep/lockstep/internal/reuse"
 )
 
 // maxValues bounds the values of one Rows event, absent ones included. An event
@@ -55,7 +57,8 @@ func (d *Decoder) decodeRows(shape rowsShape, body []byte) (_ Body, err error) {
 		return nil, fmt.Errorf("no Table_map before it has table id %d", id)
 	}
 	t := d.tables[i]
-	rows := &Rows{
+	rows := lend(d, &d.spare.events).Next()
+	*rows = Rows{
 		Table:         &t.TableMap,
 		Unchecked:     Unchecked{ForeignKeys: flags&rowsNoForeignKeyChecks != 0, Uniques: flags&rowsNoUniqueChecks != 0},
 		EndsStatement: flags&rowsEndStatement != 0,
@@ -65,7 +68,7 @@ func (d *Decoder) decodeRows(shape rowsShape, body []byte) (_ Body, err error) {
 		result = &Other{Description: rows.info() + ": " + t.unreadable}
 	} else if columns != uint64(len(t.Columns)) {
 		return nil, fmt.Errorf("it has %d columns, and its Table_map %d", columns, len(t.Columns))
-	} else if rows.Rows, err = t.decodeRows(shape, present, c.rest); err != nil {
+	} else if rows.Rows, err = d.decodeChanges(t, shape, present, c.rest); err != nil {
 		return nil, err
 	}
 	if rows.EndsStatement && len(d.tables) > keptTables {
@@ -74,19 +77,21 @@ func (d *Decoder) decodeRows(shape rowsShape, body []byte) (_ Body, err error) {
 	return result, nil
 }
 
-func (t *mappedTable) decodeRows(shape rowsShape, present [][]byte, data []byte) (_ []Row, err error) {
+func (d *Decoder) decodeChanges(t *mappedTable, shape rowsShape, present [][]byte, data []byte) (_ []Row, err error) {
 	// go-mysql's strings point into the bytes that it is given, so it gets a copy.
-	if !shape.compressed {
+	if shape.compressed {
+		if data, err = inflate(data); err != nil {
+			return nil, err
+		}
+	} else if t.hasStrings {
 		data = bytes.Clone(data)
-	} else if data, err = inflate(data); err != nil {
-		return nil, err
 	}
-	values, err := t.decodeImages(present, data)
+	values, err := t.decodeImages(present, data, lend(d, &d.spare.values))
 	if err != nil {
 		return nil, err
 	}
 	width := len(t.Columns)
-	rows := make([]Row, len(values)/width/len(present))
+	rows := lend(d, &d.spare.rows).Make(len(values) / width / len(present))
 	for i := range rows {
 		if shape.before {
 			rows[i].Before, values = values[:width:width], values[width:]
@@ -99,12 +104,12 @@ func (t *mappedTable) decodeRows(shape rowsShape, present [][]byte, data []byte)
 }
 
 // decodeImages returns the values of all images in data, one image after another.
-func (t *mappedTable) decodeImages(present [][]byte, data []byte) ([]Value, error) {
+func (t *mappedTable) decodeImages(present [][]byte, data []byte, memory *reuse.Slab[Value]) ([]Value, error) {
 	count, err := t.countImages(present, data)
 	if err != nil {
 		return nil, err
 	}
-	values := make([]Value, 0, count*len(t.Columns))
+	values := memory.Make(count * len(t.Columns))[:0]
 	if bytes.Equal(present[0], present[len(present)-1]) {
 		return t.appendImages(values, present[0], data)
 	}
@@ -146,19 +151,20 @@ func (t *mappedTable) imageSize(present, data []byte) (size int, ok bool) {
 			n++
 		}
 	}
-	c := cursor{rest: data}
-	nulls := c.take(uint64(bitmapSize(n)))
-	n = 0
+	size, n = bitmapSize(n), 0 // past the bitmap of NULLs
 	for i, s := range t.storage {
-		if c.short || !hasBit(present, i) {
+		if size > len(data) || !hasBit(present, i) {
 			continue
 		}
-		if !hasBit(nulls, n) {
-			c.take(uint64(s.fixed) + c.uint(s.prefix))
+		if n++; hasBit(data, n-1) {
+			continue
 		}
-		n++
+		if size += s.prefix; s.prefix > 0 && size <= len(data) {
+			size += int(min(mysql.FixedLengthInt(data[size-s.prefix:size]), maxEventSize))
+		}
+		size += s.fixed
 	}
-	return len(data) - len(c.rest), !c.short
+	return size, size <= len(data)
 }
 
 // appendImages decodes images that all have the same columns.

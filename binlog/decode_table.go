@@ -19,6 +19,8 @@ type mappedTable struct {
 	// unreadable says why its rows cannot be decoded, if they cannot.
 	unreadable string
 	storage    []storage
+	// hasStrings is set if a column is stored with its length.
+	hasStrings bool
 	// asked is the table as go-mysql is told it is; see [mappedTable.addColumn].
 	asked replication.TableMapEvent
 }
@@ -165,6 +167,7 @@ func (t *mappedTable) addColumn(wire byte, meta uint16) (ok bool) {
 	t.Columns, t.storage = append(t.Columns, c), append(t.storage, s)
 	t.asked.ColumnType, t.asked.ColumnMeta = append(t.asked.ColumnType, wire), append(t.asked.ColumnMeta, meta)
 	t.asked.ColumnCount++
+	t.hasStrings = t.hasStrings || s.prefix > 0
 	return ok && c.valid()
 }
 

@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/go-mysql-org/go-mysql/replication"
+
+	"github.com/lockstep/lockstep/internal/reuse"
 )
 
 // Error says where and why a log cannot be read any further.
@@ -47,6 +49,10 @@ const (
 // Decoder decodes the events of one file from bytes in memory. The zero Decoder
 // stands at the start of a file.
 type Decoder struct {
+	// ReuseBodies lets Next use an event's Body, and the rows in it, again for a
+	// later event. Strings and table maps stay as they are in any case.
+	ReuseBodies bool
+
 	pos Pos
 
 	// What the format description said.
@@ -65,6 +71,26 @@ type Decoder struct {
 	// or nil in a fresh clone.
 	unpacked int
 	payload  *payload
+
+	spare spares
+}
+
+// spares is the memory of the bodies that every transaction has.
+type spares struct {
+	gtids   reuse.Slab[GTID]
+	queries reuse.Slab[Query]
+	events  reuse.Slab[Rows]
+	xids    reuse.Slab[Xid]
+	rows    reuse.Slab[Row]
+	values  reuse.Slab[Value]
+}
+
+// lend rewinds a slab if the decoder may, before the first use for an event.
+func lend[T any](d *Decoder, slab *reuse.Slab[T]) *reuse.Slab[T] {
+	if d.ReuseBodies {
+		slab.Rewind()
+	}
+	return slab
 }
 
 // Pos returns the offset at which the bytes for the next call of Next must start.
@@ -78,7 +104,7 @@ func (d *Decoder) Seek(pos Pos) { d.pos, d.unpacked, d.payload = pos, 0, nil }
 // several goroutines may clone one decoder at once.
 func (d *Decoder) Clone() *Decoder {
 	clone := *d
-	clone.tables, clone.payload = slices.Clone(d.tables), nil
+	clone.tables, clone.payload, clone.spare = slices.Clone(d.tables), nil, spares{}
 	return &clone
 }
 

@@ -25,14 +25,18 @@ type chunk struct {
 	data  []byte
 }
 
-// chunkSize bounds what is copied when the tail grows.
-const chunkSize = 1 << 20
+const (
+	// firstTail is room for a few small transactions.
+	firstTail = 768
+	// chunkSize bounds what is copied when the tail grows.
+	chunkSize = 1 << 20
+)
 
 // NewFile starts a log with its format description and the transactions of
 // earlier files. The time is in seconds since 1970.
 func NewFile(server Server, time uint32, previous GTIDSet) *File {
 	f := &File{server: server, layout: server.layout()}
-	b := append(make([]byte, 0, 1024), magic...)
+	b := append(make([]byte, 0, firstTail), magic...)
 	b = appendHeader(b, time, replication.FORMAT_DESCRIPTION_EVENT, 0)
 	b = endEvent(f.layout.appendFormat(b, server.announcedVersion()), len(magic))
 	start := len(b)
@@ -58,6 +62,9 @@ func (f *File) Commit(time uint32, gtid GTID, cache *Cache) Placement {
 	cache.EndStatement()
 	if len(f.tail.data)+len(cache.buf) > chunkSize {
 		f.frozen, f.tail = f.chunks(), chunk{start: f.Size()}
+	}
+	if f.tail.data == nil {
+		f.tail.data = make([]byte, 0, firstTail)
 	}
 	at := Placement{Start: f.Size()}
 	start := len(f.tail.data)

@@ -85,7 +85,7 @@ func bitIf[T uint8 | uint16 | uint32](condition bool, bit T) T {
 
 func bitmapSize(bits int) int { return (bits + 7) / 8 }
 
-func hasBit(bitmap []byte, i int) bool { return bitmap[i/8]&(1<<(i%8)) != 0 }
+func hasBit(bitmap []byte, i int) bool { return bitmap[i>>3]&(1<<(i&7)) != 0 }
 
 func setBit(bitmap []byte, i int) { bitmap[i/8] |= 1 << (i % 8) }
 

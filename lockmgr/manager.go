@@ -1,6 +1,10 @@
 package lockmgr
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/lockstep/lockstep/internal/reuse"
+)
 
 // Rules says where servers differ. The zero value is MySQL 5.7.
 type Rules struct {
@@ -62,7 +66,9 @@ type Manager struct {
 	// OnDeadlock is called before the victim's request is withdrawn.
 	OnDeadlock func(Deadlock)
 
-	indexes map[IndexID]*queues
+	// indexes is sorted, and recent spares most searches of it.
+	indexes []*queues
+	recent  [16]*queues
 	// held counts the locks in them.
 	held int
 	// clock numbers lock structures and waits.
@@ -71,6 +77,16 @@ type Manager struct {
 	waiters []*Trx
 	// unchecked holds waiters whose blocker changed since the last search.
 	unchecked []*Trx
+	locks     reuse.Slab[Lock]
+}
+
+// Reset forgets every lock and wait without a word, and keeps the rules, the
+// callbacks and the memory. No earlier Lock may be used again, and no Trx that
+// had not been released.
+func (m *Manager) Reset() {
+	m.dropQueues()
+	m.clock, m.waiters, m.unchecked = 0, m.waiters[:0], m.unchecked[:0]
+	m.locks.Rewind()
 }
 
 // LockTable asks for a table lock.
@@ -78,7 +94,8 @@ func (m *Manager) LockTable(t *Trx, table IndexID, mode Mode, tag Tag) Status {
 	if t.HoldsTable(table, mode) {
 		return Needless
 	}
-	return m.request(Lock{Trx: t, Record: Record{Index: table}, Mode: mode, Kind: WholeTable, Tag: tag}, true)
+	want := Lock{Trx: t, Record: Record{Index: table}, Mode: mode, Kind: WholeTable, Tag: tag}
+	return m.request(&want, m.head(want.Record), true)
 }
 
 // HoldsTable reports whether t has a table lock at least as strong as mode.
@@ -93,36 +110,41 @@ func (t *Trx) HoldsTable(table IndexID, mode Mode) bool {
 
 // LockRecord asks for an S or X lock on a record, its gap, or both.
 func (m *Manager) LockRecord(t *Trx, r Record, mode Mode, kind Kind, tag Tag) Status {
-	want, needed := m.narrow(recordLock(t, r, mode, kind, tag))
-	if !needed {
+	want, head := recordLock(t, r, mode, kind, tag), m.head(r)
+	if !m.narrow(&want, head) {
 		return Needless
 	}
-	return m.request(want, true)
+	return m.request(&want, head, true)
 }
 
 // Check asks for an X lock that is stored only if it has to wait, since the
 // write that follows locks the record implicitly. The kind is InsertIntention
 // on the next record before an insert, and RecordOnly before a change.
 func (m *Manager) Check(t *Trx, r Record, kind Kind, tag Tag) Status {
-	want, needed := m.narrow(recordLock(t, r, X, kind, tag))
-	if !needed {
+	head := m.head(r)
+	if head == nil {
 		return Needless
 	}
-	return m.request(want, false)
+	want := recordLock(t, r, X, kind, tag)
+	if !m.narrow(&want, head) {
+		return Needless
+	}
+	return m.request(&want, head, false)
 }
 
 // WouldWait reports whether LockRecord would answer Waiting. It serves NOWAIT,
 // SKIP LOCKED and semi-consistent reads.
 func (m *Manager) WouldWait(t *Trx, r Record, mode Mode, kind Kind) bool {
-	want, needed := m.narrow(recordLock(t, r, mode, kind, Tag{}))
-	return needed && m.firstConflict(&want, m.head(r)) != nil
+	want, head := recordLock(t, r, mode, kind, Tag{}), m.head(r)
+	return m.narrow(&want, head) && m.firstConflict(&want, head) != nil
 }
 
 // MakeExplicit turns the implicit lock of the record's writer into a lock that
 // others can wait for.
 func (m *Manager) MakeExplicit(writer *Trx, r Record, tag Tag) {
-	if !m.holds(writer, r, X, RecordOnly) {
-		m.add(recordLock(writer, r, X, RecordOnly, tag))
+	if head := m.head(r); !queueCovers(head, writer, X, RecordOnly) {
+		lock := recordLock(writer, r, X, RecordOnly, tag)
+		m.add(&lock, head)
 	}
 }
 
@@ -135,20 +157,15 @@ func recordLock(t *Trx, r Record, mode Mode, kind Kind, tag Tag) Lock {
 }
 
 // narrow reduces a request to the part that its owner does not hold yet.
-func (m *Manager) narrow(want Lock) (rest Lock, needed bool) {
-	head := m.head(want.Record)
+func (m *Manager) narrow(want, head *Lock) (needed bool) {
 	if head == nil {
-		return want, true
+		return true
 	}
 	if want.Kind == NextKey && want.Record.Key != Supremum && m.Rules.SplitNextKey &&
 		queueCovers(head, want.Trx, want.Mode, RecordOnly) {
 		want.Kind = Gap
 	}
-	return want, !queueCovers(head, want.Trx, want.Mode, want.Kind)
-}
-
-func (m *Manager) holds(t *Trx, r Record, mode Mode, kind Kind) bool {
-	return queueCovers(m.head(r), t, mode, kind)
+	return !queueCovers(head, want.Trx, want.Mode, want.Kind)
 }
 
 func queueCovers(head *Lock, t *Trx, mode Mode, kind Kind) bool {
@@ -160,21 +177,21 @@ func queueCovers(head *Lock, t *Trx, mode Mode, kind Kind) bool {
 	return false
 }
 
-func (m *Manager) request(want Lock, store bool) Status {
+func (m *Manager) request(want, head *Lock, store bool) Status {
 	t := want.Trx
 	if t.waiting != nil {
 		panic(fmt.Sprintf("lockmgr: trx %d asks for a lock while it waits for one", t.ID))
 	}
-	conflict := m.firstConflict(&want, m.head(want.Record))
+	conflict := m.firstConflict(want, head)
 	if conflict == nil {
 		if !store {
 			return Needless
 		}
-		m.add(want)
+		m.add(want, head)
 		return Granted
 	}
 	want.Waiting = true
-	t.waiting, t.blocker = m.add(want), conflict.Trx
+	t.waiting, t.blocker = m.add(want, head), conflict.Trx
 	t.since = m.clock
 	m.waiters = append(m.waiters, t)
 	if m.OnWait != nil {

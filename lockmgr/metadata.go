@@ -1,6 +1,10 @@
 package lockmgr
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/lockstep/lockstep/internal/reuse"
+)
 
 // MetadataMode is the type of a metadata lock.
 type MetadataMode uint8
@@ -100,8 +104,12 @@ type Ticket struct {
 	Mode    MetadataMode
 	Tag     Tag
 	Waiting bool
+	queue   *ticketQueue
 	next    *Ticket
 }
+
+// ticketQueue is the tickets of one name, oldest first.
+type ticketQueue struct{ first *Ticket }
 
 // Weight decides a deadlock, where the lighter request loses: one for a read or
 // a write is lighter than one for DDL.
@@ -120,20 +128,47 @@ type Metadata struct {
 	// OnDeadlock gets the waiting requests of the cycle, the newest first.
 	OnDeadlock func(cycle []*Ticket, victim *Ticket)
 
-	// queues holds the oldest ticket of each name that has any.
-	queues map[string]*Ticket
+	// queues has every name with a ticket, and up to keptQueues without.
+	queues map[string]*ticketQueue
+	// held counts the tickets in them.
+	held    int
+	tickets reuse.Slab[Ticket]
+}
+
+// keptQueues is how many queues stay when empty, since statements keep asking
+// for the same few names.
+const keptQueues = 256
+
+// Reset is as for a [Manager]. No earlier Ticket may be used again, and no Owner
+// that had one left.
+func (m *Metadata) Reset() {
+	if m.held > 0 {
+		m.queues, m.held = nil, 0
+	}
+	m.tickets.Rewind()
+}
+
+func (m *Metadata) queueOf(name string) *ticketQueue {
+	q := m.queues[name]
+	if q == nil {
+		if m.queues == nil {
+			m.queues = map[string]*ticketQueue{}
+		}
+		q = &ticketQueue{}
+		m.queues[name] = q
+	}
+	return q
 }
 
 // Acquire asks for a lock on a name, and answers Granted or Waiting. An upgrade
 // is a second ticket, and a downgrade is its release. Owners who already hold
 // a lock as strong do not yield to pending requests.
 func (m *Metadata) Acquire(o *Owner, name string, mode MetadataMode, tag Tag) (*Ticket, Status) {
-	ticket := &Ticket{Owner: o, Name: name, Mode: mode, Tag: tag}
-	if m.queues == nil {
-		m.queues = map[string]*Ticket{}
-	}
-	if last := m.queues[name]; last == nil {
-		m.queues[name] = ticket
+	ticket := m.tickets.Next()
+	*ticket = Ticket{Owner: o, Name: name, Mode: mode, Tag: tag, queue: m.queueOf(name)}
+	m.held++
+	if last := ticket.queue.first; last == nil {
+		ticket.queue.first = ticket
 	} else {
 		ticket.Waiting = ticket.blockedIn(last) && !o.Holds(name, mode)
 		for last.next != nil {
@@ -170,7 +205,7 @@ func (t *Ticket) blockedIn(queue *Ticket) bool {
 // Blockers lists the locks and requests that a request waits for.
 func (m *Metadata) Blockers(request *Ticket) []*Ticket {
 	var blockers []*Ticket
-	for t := m.queues[request.Name]; t != nil; t = t.next {
+	for t := request.queue.first; t != nil; t = t.next {
 		if request.waitsFor(t) {
 			blockers = append(blockers, t)
 		}
@@ -185,7 +220,11 @@ func (m *Metadata) Release(ticket *Ticket) {
 	if at < 0 {
 		return
 	}
-	o.tickets = slices.Delete(o.tickets, at, at+1)
+	if last := len(o.tickets) - 1; at == last {
+		o.tickets = o.tickets[:last]
+	} else {
+		o.tickets = slices.Delete(o.tickets, at, at+1)
+	}
 	if o.waiting == ticket {
 		o.waiting = nil
 	}
@@ -200,21 +239,16 @@ func (m *Metadata) Release(ticket *Ticket) {
 
 // unlink takes a ticket out of its queue, and returns what is left.
 func (m *Metadata) unlink(ticket *Ticket) *Ticket {
-	queue := m.queues[ticket.Name]
-	switch {
-	case queue != ticket:
-		before := queue
-		for before.next != ticket {
-			before = before.next
-		}
-		before.next = ticket.next
-		return queue
-	case ticket.next == nil:
-		delete(m.queues, ticket.Name)
-	default:
-		m.queues[ticket.Name] = ticket.next
+	link := &ticket.queue.first
+	for *link != ticket {
+		link = &(*link).next
 	}
-	return ticket.next
+	*link = ticket.next
+	m.held--
+	if ticket.queue.first == nil && len(m.queues) > keptQueues {
+		delete(m.queues, ticket.Name)
+	}
+	return ticket.queue.first
 }
 
 func (m *Metadata) notify(o *Owner, why Wake) {
@@ -260,7 +294,11 @@ func (m *Metadata) search(path []*Ticket, seen map[*Owner]bool) []*Ticket {
 
 // Contended reports whether any request waits for a name.
 func (m *Metadata) Contended(name string) bool {
-	t := m.queues[name]
+	q := m.queues[name]
+	if q == nil {
+		return false
+	}
+	t := q.first
 	for t != nil && !t.Waiting {
 		t = t.next
 	}

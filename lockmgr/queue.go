@@ -1,23 +1,51 @@
 package lockmgr
 
-import "github.com/lockstep/lockstep/internal/ordered"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/lockstep/lockstep/internal/ordered"
+)
 
 // queues holds the head of each lock queue of one index. A queue has at most a
 // few locks for each transaction, however many locks are held elsewhere.
 type queues struct {
+	index IndexID
 	// The supremum is kept apart, so that a scan only ever appends to records.
 	table, supremum *Lock
 	records         ordered.Map[*Lock]
 }
 
+func (m *Manager) queuesOf(index IndexID) *queues {
+	if q := m.recent[int(index)%len(m.recent)]; q != nil && q.index == index {
+		return q
+	}
+	return m.findQueues(index)
+}
+
+func (m *Manager) findQueues(index IndexID) *queues {
+	at, ok := slices.BinarySearchFunc(m.indexes, index, func(q *queues, index IndexID) int { return cmp.Compare(q.index, index) })
+	if !ok {
+		m.indexes = slices.Insert(m.indexes, at, &queues{index: index})
+	}
+	m.recent[int(index)%len(m.recent)] = m.indexes[at]
+	return m.indexes[at]
+}
+
+// dropQueues empties every queue at once.
+func (m *Manager) dropQueues() {
+	for _, q := range m.indexes {
+		q.table, q.supremum = nil, nil
+		q.records.Clear()
+	}
+	m.held = 0
+}
+
 func (m *Manager) head(r Record) *Lock {
-	q := m.indexes[r.Index]
-	switch {
-	case q == nil:
-		return nil
-	case r.Key == "":
+	switch q := m.queuesOf(r.Index); r.Key {
+	case "":
 		return q.table
-	case r.Key == Supremum:
+	case Supremum:
 		return q.supremum
 	default:
 		return q.records.Get(r.Key)
@@ -25,15 +53,7 @@ func (m *Manager) head(r Record) *Lock {
 }
 
 func (m *Manager) setHead(r Record, head *Lock) {
-	q := m.indexes[r.Index]
-	if q == nil {
-		if m.indexes == nil {
-			m.indexes = map[IndexID]*queues{}
-		}
-		q = &queues{}
-		m.indexes[r.Index] = q
-	}
-	switch {
+	switch q := m.queuesOf(r.Index); {
 	case r.Key == "":
 		q.table = head
 	case r.Key == Supremum:
@@ -58,8 +78,8 @@ func (m *Manager) Queue(r Record) []*Lock {
 // HasRecordLocks reports whether any record of an index has a lock. If none has,
 // an insert can skip Check and Inserted, and the search for its successor.
 func (m *Manager) HasRecordLocks(index IndexID) bool {
-	q := m.indexes[index]
-	return q != nil && (q.supremum != nil || q.records.Len() > 0)
+	q := m.queuesOf(index)
+	return q.supremum != nil || q.records.Len() > 0
 }
 
 // AutoIncContended reports whether anyone holds or awaits the AUTO-INC lock.
@@ -72,11 +92,12 @@ func (m *Manager) AutoIncContended(table IndexID) bool {
 	return false
 }
 
-// add stores a lock. A granted record lock joins its owner's structure of the
-// same shape, and so that structure's place in the queue, unless someone waits
-// on the record and grants follow the queue (lock_rec_add_to_queue).
-func (m *Manager) add(want Lock) *Lock {
-	t, head := want.Trx, m.head(want.Record)
+// add stores a lock in the queue that has that head. A granted record lock joins
+// its owner's structure of the same shape, and so that structure's place in the
+// queue, unless someone waits on the record and grants follow the queue
+// (lock_rec_add_to_queue).
+func (m *Manager) add(want, head *Lock) *Lock {
+	t := want.Trx
 	fresh := want.Waiting || want.Kind == WholeTable
 	for l := head; l != nil; l = l.next {
 		if l.Trx == t && l.Mode == want.Mode && l.Kind == want.Kind && !l.Waiting && !want.Waiting {
@@ -84,7 +105,8 @@ func (m *Manager) add(want Lock) *Lock {
 		}
 		fresh = fresh || l.Waiting && !m.Rules.ByContention
 	}
-	lock := new(want)
+	lock := m.locks.Next()
+	*lock = *want
 	structure, shared := t.findShape(lock)
 	if fresh || !shared {
 		m.clock++
@@ -174,7 +196,7 @@ func (m *Manager) Removed(record Record, next string) {
 func (m *Manager) inherit(from *Lock, heir Record) {
 	lock := recordLock(from.Trx, heir, from.Mode, Gap, from.Tag)
 	lock.Inherited = true
-	m.add(lock)
+	m.add(&lock, m.head(heir))
 }
 
 // Contended reports whether any request waits in the queue of a record, or of

@@ -16,7 +16,8 @@ func (m *Manager) Release(t *Trx) {
 	}
 	var contended []Record
 	if t.held == m.held && t.held > manyLocks {
-		m.indexes, m.held, t.held = nil, 0, 0
+		m.dropQueues()
+		t.held = 0
 	}
 	for i := 0; t.held > 0; i++ {
 		if l := t.locks[i]; !l.released && hasWaiter(m.unlink(l)) {

@@ -39,6 +39,9 @@ type Applier struct {
 	// context gathers the events that come before a Query.
 	context engine.Context
 	files   map[uint32][]byte
+	// opener is the statement for the rows of mapped, the latest table.
+	mapped *binlog.TableMap
+	opener *engine.Statement
 }
 
 // New returns an applier with a session of its own on the server.
@@ -64,7 +67,7 @@ func (a *Applier) Apply(e binlog.Event, origin trace.Origin) *sqlerr.Error {
 		if body.Kind == binlog.InsertID {
 			a.context.InsertID = body.Value
 		} else {
-			a.context.LastInsertID = &body.Value
+			a.context.LastInsertID = new(body.Value)
 		}
 	case *binlog.Rand:
 		a.context.Rand = &expr.Rand{Seed1: body.Seed1, Seed2: body.Seed2}

@@ -38,7 +38,7 @@ func (r *Replica) Receive(data []byte) {
 	from := 0
 	if r.received.Offset == 0 {
 		from = len(replication.BinLogFileHeader)
-		r.queue = append(r.queue, &group{start: r.received, base: r.base})
+		r.enqueue(group{start: r.received})
 	}
 	start, offset := 0, r.received.Offset
 	for at := from; at < len(data); at += int(binary.LittleEndian.Uint32(data[at+sizeOffset:])) {
@@ -47,14 +47,20 @@ func (r *Replica) Receive(data []byte) {
 		if opens || kind == replication.ROTATE_EVENT || kind == replication.STOP_EVENT {
 			r.extend(data[start:at])
 			start = at
-			r.queue = append(r.queue, &group{
-				start: journal.Position{File: r.received.File, Offset: offset + binlog.Pos(at)}, base: r.base,
-				time: binary.LittleEndian.Uint32(data[at:]), transaction: opens,
+			r.enqueue(group{
+				start: journal.Position{File: r.received.File, Offset: offset + binlog.Pos(at)},
+				time:  binary.LittleEndian.Uint32(data[at:]), transaction: opens,
 			})
 		}
 		r.queue[len(r.queue)-1].events++
 	}
 	r.extend(data[start:])
+}
+
+func (r *Replica) enqueue(g group) {
+	place := r.memory.groups.Next()
+	g.base, g.chunks = r.base, place.chunks[:0]
+	*place, r.queue = g, append(r.queue, place)
 }
 
 func (r *Replica) extend(data []byte) {

@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep/lockstep/binlog"
 	"github.com/lockstep/lockstep/internal/engine"
 	"github.com/lockstep/lockstep/internal/journal"
+	"github.com/lockstep/lockstep/internal/reuse"
 	"github.com/lockstep/lockstep/internal/sched"
 	"github.com/lockstep/lockstep/internal/sqlerr"
 	"github.com/lockstep/lockstep/internal/trace"
@@ -42,6 +43,14 @@ type Replica struct {
 	busy, idle  []*worker
 	statements  *statementCache
 	temporaries map[uint32]engine.Temporaries
+	memory      memory
+}
+
+// memory is what a replica uses again each time that it is restored.
+type memory struct {
+	groups  reuse.Slab[group]
+	workers reuse.Slab[worker]
+	queue   []*group
 }
 
 // relayFile is what is known of one of the primary's files.
@@ -53,7 +62,7 @@ type relayFile struct {
 
 // NewReplica returns a running replica that has received nothing.
 func NewReplica(server *engine.Server) *Replica {
-	return &Replica{server: server, running: true, statements: &statementCache{}}
+	return &Replica{server: server, running: true, statements: &statementCache{}, temporaries: map[uint32]engine.Temporaries{}}
 }
 
 // Close disconnects the workers of a replica that is applying nothing.
@@ -61,16 +70,33 @@ func (r *Replica) Close() {
 	for _, w := range r.idle {
 		w.Session.Close()
 	}
-	r.idle = nil
+	r.idle = r.idle[:0]
 }
 
-// Clone returns a copy, for the server's clone, of a replica that is applying
-// nothing.
+// Clone returns a replica for the server's clone that is restored from r.
 func (r *Replica) Clone(server *engine.Server) *Replica {
-	twin := *r
-	twin.server, twin.busy, twin.idle = server, nil, nil
-	twin.queue, twin.files, twin.temporaries = slices.Clip(slices.Clone(r.queue)), slices.Clip(r.files), maps.Clone(r.temporaries)
-	return &twin
+	twin := &Replica{server: server, temporaries: map[uint32]engine.Temporaries{}, memory: memory{queue: make([]*group, 0, shortQueue)}}
+	twin.Restore(r)
+	return twin
+}
+
+// shortQueue is how many groups a restored replica receives without allocating.
+const shortQueue = 64
+
+// Restore makes r a copy of the replica that it was cloned from, which must be
+// applying nothing.
+func (r *Replica) Restore(from *Replica) {
+	*r = Replica{
+		Failure: from.Failure, Skipped: slices.Clip(from.Skipped), running: from.running, statements: from.statements,
+		received: from.received, base: from.base, queue: append(r.memory.queue, from.queue...), files: slices.Clip(from.files), executed: from.executed,
+		server: r.server, busy: r.busy[:0], idle: r.idle[:0], temporaries: r.temporaries, memory: r.memory,
+	}
+	if len(r.temporaries)+len(from.temporaries) > 0 {
+		clear(r.temporaries)
+		maps.Copy(r.temporaries, from.temporaries)
+	}
+	r.memory.groups.Rewind()
+	r.memory.workers.Rewind()
 }
 
 // Running reports whether the applier (the SQL thread) is started.
@@ -154,7 +180,7 @@ func (r *Replica) readHeader(g *group) {
 	if g.start.Offset != 0 {
 		return
 	}
-	decoder := &binlog.Decoder{}
+	decoder := &binlog.Decoder{ReuseBodies: true}
 	if _, err := decoder.Next(g.chunks[0]); err != nil {
 		r.fail(g.start, serverError(err))
 	}
@@ -167,15 +193,12 @@ func (r *Replica) worker() *worker {
 		r.idle = r.idle[:n-1]
 		return w
 	}
-	if r.temporaries == nil {
-		r.temporaries = map[uint32]engine.Temporaries{}
-	}
 	name := "applier"
 	if len(r.busy) > 0 {
 		name = fmt.Sprintf("applier %d", len(r.busy)+1)
 	}
-	w := &worker{replica: r, Applier: Applier{Session: r.server.Connect(name), statements: r.statements, temporaries: r.temporaries}}
-	w.beforeCommit = w.awaitTurn
+	w := r.memory.workers.Next()
+	w.connect(r, name)
 	return w
 }
 

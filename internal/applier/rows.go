@@ -11,7 +11,6 @@ import (
 	"github.com/lockstep/lockstep/internal/rowimage"
 	"github.com/lockstep/lockstep/internal/sql"
 	"github.com/lockstep/lockstep/internal/sqlerr"
-	"github.com/lockstep/lockstep/internal/value"
 )
 
 var errCannotLogRows = sqlerr.New(mysql.ER_BINLOG_ROW_INJECTION_AND_STMT_MODE,
@@ -22,19 +21,19 @@ var tolerated = []sqlerr.Code{mysql.ER_KEY_NOT_FOUND, mysql.ER_DUP_ENTRY, mysql.
 
 func (a *Applier) rows(e *binlog.Rows, opts engine.Options) *sqlerr.Error {
 	s := a.Session
-	server, name := s.Server, sql.TableName{Database: e.Table.Database, Name: e.Table.Table}
+	server := s.Server
 	if g := &server.Globals; g.BinlogFormat == engine.FormatStatement && g.LogReplicaUpdates && !server.Profile.AppliesRowsAlways {
 		return errCannotLogRows
 	}
-	st, err := a.statements.forRows(name)
+	st, err := a.statementFor(e.Table)
 	if err != nil {
 		return serverError(err)
 	}
 	s.Vars.ForeignKeyChecks, s.Vars.Stride = !e.Unchecked.ForeignKeys, autoinc.Stride{Increment: 1, Offset: 1}
-	failure := s.ApplyRows(st, opts, func(table *engine.Rows) error {
+	failure := s.ApplyRows(st, opts, func(table engine.Rows) error {
 		decoder, err := rowimage.NewDecoder(e.Table, table.Def(), &server.Profile.Dialect)
 		for i := 0; i < len(e.Rows) && err == nil; i++ {
-			err = a.row(table, decoder, e.Rows[i])
+			err = a.row(&table, decoder, e.Rows[i])
 			if failure := sqlerr.As(err); failure != nil && server.Globals.Idempotent && slices.Contains(tolerated, failure.Code) {
 				err = nil
 			}
@@ -51,15 +50,26 @@ func (a *Applier) rows(e *binlog.Rows, opts engine.Options) *sqlerr.Error {
 	return failure
 }
 
+// statementFor returns the statement that opens a mapped table.
+func (a *Applier) statementFor(m *binlog.TableMap) (_ *engine.Statement, err error) {
+	if a.mapped != m {
+		if a.opener, err = a.statements.forRows(sql.TableName{Database: m.Database, Name: m.Table}); err != nil {
+			return nil, err
+		}
+		a.mapped = m
+	}
+	return a.opener, nil
+}
+
 func (a *Applier) row(table *engine.Rows, decoder rowimage.Decoder, change binlog.Row) error {
 	if change.Before == nil {
-		row, err := decoder.NewRow(change.After, a.context.Start.UnixMicro())
-		if err != nil {
+		row := table.NewRow()
+		if err := decoder.FillNew(row, change.After, a.context.Start.UnixMicro()); err != nil {
 			return err
 		}
 		return table.Insert(row, a.Session.Server.Globals.Idempotent)
 	}
-	image := make(value.Row, table.Def().Width())
+	image := table.NewRow()
 	decoder.Fill(image, change.Before)
 	found, err := table.Find(image, func(column int) bool { return rowimage.Has(change.Before, column) })
 	switch {

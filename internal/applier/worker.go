@@ -30,14 +30,26 @@ type worker struct {
 	gtid    binlog.GTID
 	// yields tells it to roll back and let an earlier transaction pass.
 	yields bool
-	// decoder is kept for as long as the groups come from one file.
-	decoder *binlog.Decoder
-	file    int
+	// decoder is a clone of header, a file's own. It is kept, with the tables that
+	// it has met, for as long as the groups come from that file.
+	decoder, header *binlog.Decoder
+	job             func()
+}
+
+// connect sets up a worker that is new, or was one of r before r was restored.
+func (w *worker) connect(r *Replica, name string) {
+	if w.job == nil {
+		w.job, w.beforeCommit = w.run, w.awaitTurn
+	}
+	*w = worker{replica: r, decoder: w.decoder, header: w.header, job: w.job, Applier: Applier{
+		Session: r.server.Connect(name), statements: r.statements, temporaries: r.temporaries,
+		beforeCommit: w.beforeCommit, mapped: w.mapped, opener: w.opener,
+	}}
 }
 
 func (w *worker) start(g *group) {
 	w.group = g
-	w.Session.Task.Start(w.run)
+	w.Session.Task.Start(w.job)
 }
 
 func (w *worker) run() {
@@ -79,8 +91,8 @@ func (w *worker) run() {
 // attempt applies the group, and on failure says at which event.
 func (w *worker) attempt() (journal.Position, *sqlerr.Error) {
 	g := w.group
-	if w.decoder == nil || w.file != g.start.File {
-		w.decoder, w.file = w.replica.decoderAt(g), g.start.File
+	if header := w.replica.files[g.start.File].decoder; w.header != header {
+		w.decoder, w.header = header.Clone(), header
 	}
 	w.decoder.Seek(g.start.Offset)
 	for _, chunk := range g.chunks {

@@ -44,8 +44,10 @@ type Request struct {
 
 // Connect opens a connection to one of the servers.
 func (p *Pair) Connect(name string, role trace.Server) *Client {
-	c := &Client{Name: name, pair: p, role: role}
-	c.job = c.run
+	c := p.spare.Next()
+	if *c = (Client{Name: name, pair: p, role: role, job: c.job}); c.job == nil {
+		c.job = c.run
+	}
 	c.connect()
 	p.clients = append(p.clients, c)
 	return c

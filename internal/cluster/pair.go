@@ -15,6 +15,7 @@ import (
 	"github.com/lockstep/lockstep/internal/applier"
 	"github.com/lockstep/lockstep/internal/engine"
 	"github.com/lockstep/lockstep/internal/journal"
+	"github.com/lockstep/lockstep/internal/reuse"
 	"github.com/lockstep/lockstep/internal/storage"
 	"github.com/lockstep/lockstep/internal/trace"
 )
@@ -48,6 +49,7 @@ type Pair struct {
 	// recovery is what the primary will say when it starts again.
 	recovery []string
 	nodes    [2]node
+	spare    reuse.Slab[Client]
 }
 
 // New pairs two configured servers that share a World and have no data.
@@ -67,6 +69,22 @@ func (p *Pair) Clone(w *engine.World) *Pair {
 	twin.Log, twin.Applier = p.Log.Clone(twin.Primary), p.Applier.Clone(twin.Replica)
 	twin.wire()
 	return twin
+}
+
+// Restore makes p again a copy of the pair that it was cloned from, even in the
+// middle of a statement, and resets its World's scheduler. It uses the same
+// memory, so nothing that came from p may be used again.
+func (p *Pair) Restore(from *Pair) {
+	p.Scheduler.Reset()
+	p.Primary.Restore(from.Primary)
+	p.Replica.Restore(from.Replica)
+	p.Log.Restore(from.Log)
+	p.Applier.Restore(from.Applier)
+	*p = Pair{
+		Database: from.Database, startUp: from.startUp, link: from.link,
+		World: p.World, Primary: p.Primary, Replica: p.Replica, Log: p.Log, Applier: p.Applier, nodes: p.nodes, clients: p.clients[:0], spare: p.spare,
+	}
+	p.spare.Rewind()
 }
 
 func (p *Pair) wire() {

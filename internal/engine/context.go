@@ -23,7 +23,7 @@ const replayDelay = time.Second
 type evaluator struct{ *Session }
 
 func (s *Session) context() query.Context {
-	return query.Context{Session: evaluator{s}, Reader: reader{s}}
+	return query.Context{Session: evaluator{s}, Reader: reader{s}, Rows: s.Server.Store, Scratch: &s.scratch}
 }
 
 func (s *Session) evaluate(e sql.Expr) (value.Value, error) {

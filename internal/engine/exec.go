@@ -120,7 +120,10 @@ func (s *Session) Fail(err error) Result {
 }
 
 func (s *Session) begin(st *Statement, opts Options) {
-	s.run = run{Options: opts, statement: st, start: s.Server.Time(), tables: s.run.tables[:0], tickets: s.run.tickets[:0]}
+	r := &s.run
+	tables, tickets := r.tables[:0], r.tickets[:0]
+	*r = run{}
+	r.Options, r.statement, r.start, r.tables, r.tickets = opts, st, s.Server.Time(), tables, tickets
 	if opts.Replay != nil {
 		s.replay(opts.Replay)
 	}
@@ -128,6 +131,7 @@ func (s *Session) begin(st *Statement, opts Options) {
 
 func (s *Session) finish(err error) Result {
 	s.releaseStatementLocks()
+	s.scratch.Clear()
 	r := &s.run.result
 	r.Zone, s.rowCount = s.Vars.Zone, int64(r.Affected)
 	if err != nil {

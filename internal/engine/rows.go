@@ -31,10 +31,10 @@ func RowStatement(table sql.TableName) *Statement {
 }
 
 // ApplyRows runs change as one statement. It must be called in the session's task.
-func (s *Session) ApplyRows(st *Statement, opts Options, change func(*Rows) error) Result {
+func (s *Session) ApplyRows(st *Statement, opts Options, change func(Rows) error) Result {
 	s.begin(st, opts)
 	return s.finish(s.withTables(st, func() error {
-		rows := &Rows{session: s, table: s.run.tables[0].stored}
+		rows := Rows{session: s, table: s.run.tables[0].stored}
 		s.run.writes = true
 		s.startIDs(rows.table, 1)
 		return change(rows)
@@ -43,6 +43,9 @@ func (s *Session) ApplyRows(st *Statement, opts Options, change func(*Rows) erro
 
 // Def is the table's definition on this server.
 func (r *Rows) Def() *schema.Table { return r.table.Def }
+
+// NewRow returns a row of NULLs for Insert or Update.
+func (r *Rows) NewRow() value.Row { return r.session.Server.Store.NewRow(r.table.Def.Width()) }
 
 // Insert adds a row, in place of any with the same keys if replace is set. Its
 // id moves the counter, and 0 stays 0.

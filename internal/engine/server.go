@@ -22,6 +22,7 @@ import (
 
 	"github.com/lockstep/lockstep/internal/footprint"
 	"github.com/lockstep/lockstep/internal/profile"
+	"github.com/lockstep/lockstep/internal/reuse"
 	"github.com/lockstep/lockstep/internal/sched"
 	"github.com/lockstep/lockstep/internal/storage"
 	"github.com/lockstep/lockstep/internal/trace"
@@ -45,8 +46,6 @@ type World struct {
 	Footprint *footprint.Set
 	// ReadFile serves LOAD DATA. If it is nil, no file can be read.
 	ReadFile func(name string) ([]byte, error)
-	// Spares, if set, keeps closed sessions for later worlds to use again.
-	Spares *Spares
 }
 
 // Server is one MySQL server.
@@ -75,6 +74,7 @@ type Server struct {
 	// flushing counts the FLUSH TABLES that wait for running statements.
 	flushing     int
 	lastDeadlock *trace.Deadlock
+	spare        reuse.Slab[Session]
 }
 
 // New starts an empty server.
@@ -88,15 +88,31 @@ func New(w *World, p *profile.Profile, role trace.Server) *Server {
 	return s
 }
 
-// Clone returns a copy, without sessions, of a server that has no open
-// transaction. Two goroutines must not clone one server at once.
+// Clone returns a server in another World that is restored from s.
 func (s *Server) Clone(w *World) *Server {
-	twin := &Server{
-		World: w, Profile: s.Profile, Role: s.Role, Store: s.Store.Clone(), Globals: s.Globals,
-		databases: s.databases, relations: s.foreignKeys(), lastSession: s.lastSession,
-	}
+	twin := &Server{World: w, Store: &storage.Store{}}
+	twin.Restore(s)
 	twin.connectParts()
 	return twin
+}
+
+// Restore makes s a copy, without sessions, of a server that has no open
+// transaction. Its World's scheduler must have no task left, and nothing that came
+// from s may be used again. Two goroutines must not copy one server at once.
+func (s *Server) Restore(from *Server) {
+	for _, open := range s.sessions {
+		*open = Session{} // what it holds must not pass to its next user
+	}
+	*s = Server{
+		Profile: from.Profile, Role: from.Role, Globals: from.Globals,
+		databases: from.databases, relations: from.foreignKeys(), lastSession: from.lastSession,
+		World: s.World, Replication: s.Replication, Store: s.Store, locks: s.locks, metadata: s.metadata, sessions: s.sessions[:0], spare: s.spare,
+	}
+	s.Store.Restore(from.Store)
+	s.locks.Reset()
+	s.metadata.Reset()
+	s.spare.Rewind()
+	s.applyLockRules()
 }
 
 // ShareDefinitions makes each table that is defined alike on both servers use
@@ -142,7 +158,12 @@ func (s *Server) Session(id ConnectionID) *Session {
 }
 
 // Time is the server's date and time.
-func (w *World) Time() time.Time { return w.Epoch.Add(w.Scheduler.Now()) }
+func (w *World) Time() time.Time {
+	if now := w.Scheduler.Now(); now != 0 {
+		return w.Epoch.Add(now)
+	}
+	return w.Epoch
+}
 
 // Tell records something that happened to the server as a whole.
 func (s *Server) Tell(e trace.Event) {

@@ -7,6 +7,7 @@ import (
 	"github.com/go-mysql-org/go-mysql/mysql"
 
 	"github.com/lockstep/lockstep/internal/expr"
+	"github.com/lockstep/lockstep/internal/query"
 	"github.com/lockstep/lockstep/internal/sched"
 	"github.com/lockstep/lockstep/internal/sql"
 	"github.com/lockstep/lockstep/internal/sqlerr"
@@ -39,8 +40,11 @@ type Session struct {
 	// Killed is set by KILL: whoever owns the session should close it.
 	Killed bool
 
-	trx transaction
-	run run
+	trx     transaction
+	run     run
+	scratch query.Scratch
+	// commitStep is commitInEngine, bound once.
+	commitStep func()
 
 	// owner holds the metadata locks. Those that outlive a transaction are
 	// also listed in tableLocks or readLock.
@@ -71,7 +75,8 @@ func (s *Server) Connect(name string) *Session {
 func (s *Server) ConnectAside() *Session { return s.newSession(0, "start-up") }
 
 func (s *Server) newSession(id ConnectionID, name string) *Session {
-	c := s.Spares.take()
+	c := s.spare.Next()
+	c.clear()
 	c.Server, c.ID, c.Name, c.Task, c.Vars, c.rowCount = s, id, name, s.Scheduler.NewTask(), s.Globals, -1
 	if s.hasDatabase(DefaultDatabase) {
 		c.Schema = DefaultDatabase
@@ -81,6 +86,17 @@ func (s *Server) newSession(id ConnectionID, name string) *Session {
 	c.idleSince = s.Scheduler.Now()
 	c.resetCharacteristics()
 	return c
+}
+
+// clear zeroes a new or closed session, but for the memory that it grew.
+func (s *Session) clear() {
+	data, locks, owner, tables, tickets, scratch, commitStep := s.trx.data, s.trx.locks, s.owner, s.run.tables, s.run.tickets, s.scratch, s.commitStep
+	*s = Session{}
+	s.trx.data, s.trx.locks, s.owner, s.run.tables, s.run.tickets, s.scratch, s.commitStep = data, locks, owner, tables[:0], tickets[:0], scratch, commitStep
+	s.trx.data.ID, s.trx.locks.NonTransactional = 0, false
+	if commitStep == nil {
+		s.commitStep = s.commitInEngine
+	}
 }
 
 // Close rolls back, frees every lock and ends a session that is running no
@@ -94,12 +110,12 @@ func (s *Session) disconnect() {
 	s.tableLocks, s.readLock = nil, nil
 	s.releaseMetadata(0)
 	s.Server.sessions = slices.DeleteFunc(s.Server.sessions, func(c *Session) bool { return c == s })
-	s.Server.Spares.put(s)
 }
 
 // Reset drops what a connection pool must not pass on to its next user.
 func (s *Session) Reset() {
-	s.run = run{start: s.Server.Time(), interrupted: true, tables: s.run.tables[:0], tickets: s.run.tickets[:0]}
+	s.begin(nil, Options{})
+	s.run.interrupted = true
 	s.rollback()
 	s.dropTemporaries()
 	s.tableLocks, s.readLock = nil, nil

@@ -155,7 +155,7 @@ func (s *Session) commit() error {
 		s.Server.Footprint.Write(footprint.CommitOrder)
 	}
 	if s.Journal != nil {
-		s.Journal.Commit(s.commitInEngine)
+		s.Journal.Commit(s.commitStep)
 	} else {
 		s.commitInEngine()
 	}

@@ -20,7 +20,10 @@ const (
 )
 
 func isVirtualDatabase(name string) bool {
-	return strings.EqualFold(name, informationSchema) || strings.EqualFold(name, performanceSchema) || name == "sys"
+	if len(name) < len(informationSchema) {
+		return name == "sys"
+	}
+	return strings.EqualFold(name, informationSchema) || strings.EqualFold(name, performanceSchema)
 }
 
 // virtualColumns gives MySQL 8's columns of each table that the server makes up

@@ -90,6 +90,10 @@ func (s *Session) deleteRow(t *storage.Table, row value.Row) error {
 	return w.done(row, nil, w.delete(row))
 }
 
+func (w *rowWriter) newVersion(row value.Row, deleted bool) *storage.Version {
+	return w.Server.Store.NewVersion(w.data, row, deleted, w.run.Origin)
+}
+
 func (w *rowWriter) insert(row value.Row) error {
 	t := w.table
 	if t.Clustered().Len() >= maxTableRows {
@@ -101,7 +105,7 @@ func (w *rowWriter) insert(row value.Row) error {
 		t.LastRowID++
 		row[len(row)-1] = value.Uint(t.LastRowID)
 	}
-	v := w.data.NewVersion(row, false, w.run.Origin)
+	v := w.newVersion(row, false)
 	for _, x := range t.Indexes {
 		if err := w.insertRecord(x, v); err != nil {
 			return err
@@ -115,7 +119,7 @@ func (w *rowWriter) delete(row value.Row) error {
 		w.Server.Footprint.Write(footprint.Table(w.table.Clustered().ID))
 	}
 	w.table.HasHoles = true
-	tomb := w.data.NewVersion(row, true, w.run.Origin)
+	tomb := w.newVersion(row, true)
 	for _, x := range w.table.Indexes {
 		if err := w.deleteRecord(x, tomb, nil); err != nil {
 			return err
@@ -127,7 +131,7 @@ func (w *rowWriter) delete(row value.Row) error {
 // update changes the clustered record in place, unless its key changes. A key
 // that changes is a delete and an insert, in any index.
 func (w *rowWriter) update(before, after value.Row) error {
-	v := w.data.NewVersion(after, false, w.run.Origin)
+	v := w.newVersion(after, false)
 	var tomb *storage.Version
 	for _, x := range w.table.Indexes {
 		if !partsDiffer(x.Def.RecordParts, before, after) {
@@ -138,7 +142,7 @@ func (w *rowWriter) update(before, after value.Row) error {
 			continue
 		}
 		if tomb == nil {
-			tomb = w.data.NewVersion(before, true, w.run.Origin)
+			tomb = w.newVersion(before, true)
 		}
 		if err := w.deleteRecord(x, tomb, after); err != nil {
 			return err

@@ -7,7 +7,6 @@ import (
 	"github.com/lockstep/lockstep/binlog"
 	"github.com/lockstep/lockstep/internal/engine"
 	"github.com/lockstep/lockstep/internal/rowimage"
-	"github.com/lockstep/lockstep/internal/value"
 )
 
 // cache is events that will reach the file as one group.
@@ -35,8 +34,12 @@ func (c *cache) mark() binlog.Mark {
 	return c.events.Mark()
 }
 
+// maxKeptCache is the most bytes after which a cache is used again.
+const maxKeptCache = 1 << 20
+
 // truncate drops what follows a mark.
 func (w *writer) truncate(c *cache, m binlog.Mark) {
+	keeps := c.events != nil && c.len() <= maxKeptCache
 	if c.events != nil {
 		c.events.Truncate(m)
 	}
@@ -44,16 +47,30 @@ func (w *writer) truncate(c *cache, m binlog.Mark) {
 		c.statements = slices.DeleteFunc(c.statements, func(s Statement) bool { return s.mark >= m })
 		return
 	}
-	if c.events != nil {
-		w.log.caches.Put(c.events)
+	if keeps {
+		w.log.memory.caches = append(w.log.memory.caches, c.events)
 	}
-	*c = cache{dependencies: dependencies{keys: c.keys[:0]}}
+	*c = c.emptied()
+}
+
+// emptied returns an empty cache with the memory of c.
+func (c *cache) emptied() cache {
+	return cache{statements: c.statements[:0], dependencies: dependencies{keys: c.keys[:0]}}
+}
+
+func (l *Log) newCache() *binlog.Cache {
+	spare := l.memory.caches
+	if len(spare) == 0 {
+		return binlog.NewCache(l.source)
+	}
+	l.memory.caches = spare[:len(spare)-1]
+	return spare[len(spare)-1]
 }
 
 // add appends an event.
 func (w *writer) add(c *cache, at time.Time, body binlog.Body) error {
 	if c.events == nil {
-		c.events = w.log.caches.Get().(*binlog.Cache)
+		c.events = w.log.newCache()
 	}
 	return refusal(c.events.Append(uint32(at.Unix()), body))
 }
@@ -82,7 +99,7 @@ func (w *writer) startStatement(c *cache, wrapped bool, s Statement) {
 func (w *writer) query(text string, at time.Time) binlog.Query {
 	s := w.session
 	v := &s.Vars
-	utf8mb4 := uint16(value.CollationByName(s.Server.Profile.UTF8MB4Collation).ID)
+	utf8mb4 := w.log.utf8mb4
 	q := binlog.Query{
 		SQL: text, Database: s.Schema, ThreadID: uint32(s.ID), Microseconds: uint32(at.Nanosecond() / 1000),
 		Unchecked: w.unchecked(), SQLMode: binlog.SQLMode(v.SQLMode),

@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"encoding/binary"
 	"hash/fnv"
 
 	"github.com/lockstep/lockstep/internal/schema"
@@ -33,15 +34,20 @@ type dependencies struct {
 	opaque bool
 }
 
-func (c *logicalClock) restart() logicalClock {
-	return logicalClock{sequence: c.sequence, committed: c.committed, floor: c.sequence}
+// forget makes every later transaction follow all so far.
+func (c *logicalClock) forget() {
+	const worthKeeping = 64
+	if c.floor = c.sequence; len(c.writers) > worthKeeping {
+		c.writers = nil
+	}
+	clear(c.writers)
 }
 
 func (c *logicalClock) stamp(d *dependencies) (lastCommitted, sequence int64) {
 	c.sequence++
 	lastCommitted = min(d.committed, c.sequence-1)
 	if d.opaque || len(c.writers)+len(d.keys) > maxWriteSet {
-		c.writers, c.floor = nil, c.sequence
+		c.forget()
 		return lastCommitted, c.sequence
 	}
 	if c.writers == nil {
@@ -57,16 +63,17 @@ func (c *logicalClock) stamp(d *dependencies) (lastCommitted, sequence int64) {
 	return min(lastCommitted, lastWriter), c.sequence
 }
 
-// addRow adds a row's unique keys to the write set.
-func (d *dependencies) addRow(def *schema.Table, row value.Row) {
+// addRow adds to the write set the unique keys of a row of the table with that id.
+func (d *dependencies) addRow(def *schema.Table, id uint64, row value.Row) {
 	d.opaque = d.opaque || def.HasRowID() || len(d.keys) > maxWriteSet
 	if d.opaque || row == nil {
 		return
 	}
-	var buffer [96]byte
+	var buffer [64]byte
 	for _, x := range def.Indexes {
 		if x.Unique && !x.HasNull(row) {
-			name := append(append(append(buffer[:0], def.Database...), def.Name...), x.Name...)
+			// A table's indexes are numbered in a row.
+			name := binary.AppendUvarint(buffer[:0], id+uint64(x.Ordinal))
 			h := fnv.New64a()
 			_, _ = h.Write(x.AppendKey(name, row, len(x.Parts))) // a hash never fails
 			d.keys = append(d.keys, h.Sum64())

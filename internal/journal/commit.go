@@ -21,8 +21,8 @@ const redoFlushInterval = time.Second
 func (w *writer) flush(c *cache, commit func()) {
 	l, s := w.log, w.session
 	s.Server.Footprint.Write(footprint.CommitOrder)
-	t := &Transaction{Session: s.Name, Statements: c.statements, Commit: s.Origin(), at: s.Server.Scheduler.Now()}
-	c.statements = nil
+	t := l.memory.transactions.Next()
+	*t = Transaction{Session: s.Name, Statements: append(t.Statements[:0], c.statements...), Commit: s.Origin(), at: s.Server.Scheduler.Now()}
 	l.Transactions = append(l.Transactions, t)
 	atomic := commit != nil && s.Changes().Mark() > 0
 	t.Atomic, t.Committed = atomic, !atomic

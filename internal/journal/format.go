@@ -36,7 +36,9 @@ type tableKinds struct {
 	temporary, system  bool
 }
 
-func kindsOf(w *engine.Write) (kinds tableKinds, written []*schema.Table) {
+// kindsOf also appends to written the tables that the statement writes.
+func kindsOf(w *engine.Write, written []*schema.Table) (tableKinds, []*schema.Table) {
+	var kinds tableKinds
 	note := func(t *schema.Table, writes bool) {
 		innodb := t.Engine == schema.InnoDB
 		kinds.temporary = kinds.temporary || t.Temporary
@@ -66,7 +68,8 @@ func kindsOf(w *engine.Write) (kinds tableKinds, written []*schema.Table) {
 // MySQL never looks at the auto-increment lock mode here.
 func (w *writer) choose(write *engine.Write) (choice, error) {
 	s := w.session
-	kinds, written := kindsOf(write)
+	kinds, written := kindsOf(write, w.written[:0])
+	w.written = written
 	c := choice{tables: kinds}
 	format := s.Vars.BinlogFormat
 	noGapLocks := s.Isolation() < engine.RepeatableRead && (kinds.writesInnoDB || kinds.locksInnoDB)

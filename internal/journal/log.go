@@ -9,17 +9,17 @@ package journal
 import (
 	"cmp"
 	"fmt"
-	"slices"
-	"sync"
 	"time"
 
 	"github.com/lockstep/lockstep/binlog"
 	"github.com/lockstep/lockstep/internal/engine"
+	"github.com/lockstep/lockstep/internal/reuse"
 	"github.com/lockstep/lockstep/internal/rowimage"
 	"github.com/lockstep/lockstep/internal/safety"
 	"github.com/lockstep/lockstep/internal/schema"
 	"github.com/lockstep/lockstep/internal/storage"
 	"github.com/lockstep/lockstep/internal/trace"
+	"github.com/lockstep/lockstep/internal/value"
 )
 
 // Position is a place in the binlog. File counts from 0.
@@ -100,7 +100,9 @@ type Log struct {
 	server *engine.Server
 	source binlog.Server
 	uuid   binlog.UUID
-	files  []*binlog.File
+	// utf8mb4 is the id of the default collation of that character set.
+	utf8mb4 uint16
+	files   []*binlog.File
 	// synced is how much of the last file a power loss would keep.
 	synced   binlog.Pos
 	unsynced uint32
@@ -113,16 +115,25 @@ type Log struct {
 	lastFile uint32
 	clock    logicalClock
 	// zoned is set once a session has logged a time zone other than the default.
-	zoned bool
-	maps  *tableMaps
-	// caches holds empty *binlog.Cache. Like maps, it is shared with clones.
-	caches *sync.Pool
+	zoned  bool
+	memory memory
+}
+
+// memory is what a log uses again.
+type memory struct {
+	// caches are empty, and not in use.
+	caches []*binlog.Cache
+	// maps remembers how tables are described.
+	maps map[*schema.Table]*binlog.TableMap
+	// The slabs are rewound when the log is restored.
+	writers      reuse.Slab[writer]
+	transactions reuse.Slab[Transaction]
 }
 
 // New opens the first binlog of a configured server.
 func New(server *engine.Server) *Log {
 	l := &Log{server: server, source: binlog.Server{ID: server.Globals.ServerID, Version: server.Profile.Version}}
-	l.maps, l.caches = &tableMaps{}, &sync.Pool{New: func() any { return binlog.NewCache(l.source) }}
+	l.utf8mb4 = uint16(value.CollationByName(server.Profile.UTF8MB4Collation).ID)
 	var err error
 	if l.uuid, err = binlog.ParseUUID(server.Globals.ServerUUID()); err != nil {
 		panic(fmt.Sprintf("journal: the server's own UUID: %v", err))
@@ -131,15 +142,26 @@ func New(server *engine.Server) *Log {
 	return l
 }
 
-// Clone returns a copy for the server's clone, in which all is on disk.
+// Clone returns a log for the server's clone that is restored from l.
 func (l *Log) Clone(server *engine.Server) *Log {
-	twin := &Log{
-		server: server, source: l.source, uuid: l.uuid, files: slices.Clone(l.files), synced: l.End().Offset,
-		maps: l.maps, caches: l.caches,
-		executed: l.executed, lastGTID: l.lastGTID, lastXid: l.lastXid, lastFile: l.lastFile, zoned: l.zoned, clock: l.clock.restart(),
-	}
-	twin.files[len(l.files)-1] = l.current().Clone()
+	twin := &Log{server: server}
+	twin.Restore(l)
 	return twin
+}
+
+// Restore makes l a copy of the log that it was cloned from, in which all is on
+// disk. Its Transactions, and its sessions' writers, must not be used again.
+func (l *Log) Restore(from *Log) {
+	*l = Log{
+		source: from.source, uuid: from.uuid, utf8mb4: from.utf8mb4, files: append(l.files[:0], from.files...), synced: from.End().Offset,
+		executed: from.executed, lastGTID: from.lastGTID, lastXid: from.lastXid, lastFile: from.lastFile, zoned: from.zoned,
+		clock:  logicalClock{sequence: from.clock.sequence, committed: from.clock.committed, writers: l.clock.writers},
+		server: l.server, OnStage: l.OnStage, Transactions: l.Transactions[:0], memory: l.memory,
+	}
+	l.files[len(l.files)-1] = from.current().Clone()
+	l.clock.forget()
+	l.memory.writers.Rewind()
+	l.memory.transactions.Rewind()
 }
 
 func (l *Log) current() *binlog.File { return l.files[len(l.files)-1] }
@@ -200,29 +222,21 @@ func (l *Log) write(t *Transaction, c *cache) {
 	}
 }
 
-// maxTableMaps bounds the shared descriptions, since each run's DDL makes
+// maxTableMaps bounds the descriptions that are kept, since each run's DDL makes
 // definitions of its own.
 const maxTableMaps = 1024
-
-// tableMaps remembers how tables are described. It is safe for concurrent use.
-type tableMaps struct {
-	mutex sync.Mutex
-	known map[*schema.Table]*binlog.TableMap
-}
 
 // tableMap describes a table under an id that lasts as long as its indexes.
 func (l *Log) tableMap(def *schema.Table) *binlog.TableMap {
 	const firstTableID = 100
 	id := firstTableID + uint64(l.server.Store.Table(def.FullName()).Clustered().ID)
-	l.maps.mutex.Lock()
-	defer l.maps.mutex.Unlock()
-	m := l.maps.known[def]
+	m := l.memory.maps[def]
 	if m == nil || m.ID != id {
-		if l.maps.known == nil || len(l.maps.known) == maxTableMaps {
-			l.maps.known = map[*schema.Table]*binlog.TableMap{}
+		if l.memory.maps == nil || len(l.memory.maps) == maxTableMaps {
+			l.memory.maps = map[*schema.Table]*binlog.TableMap{}
 		}
 		m = rowimage.TableMap(def, id, &l.server.Profile.Dialect)
-		l.maps.known[def] = m
+		l.memory.maps[def] = m
 	}
 	return m
 }

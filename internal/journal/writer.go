@@ -34,8 +34,9 @@ type writer struct {
 
 	// The rest is about the running statement.
 
-	write  *engine.Write
-	choice choice
+	write   *engine.Write
+	choice  choice
+	written []*schema.Table
 	// start is the end of trx before the statement.
 	start binlog.Mark
 	// inTrx and inDirect are set once it has rows in that cache.
@@ -47,7 +48,11 @@ type writer struct {
 }
 
 // Attach makes a session write to the log.
-func (l *Log) Attach(s *engine.Session) { s.Journal = &writer{log: l, session: s} }
+func (l *Log) Attach(s *engine.Session) {
+	w := l.memory.writers.Next()
+	*w = writer{log: l, session: s, trx: w.trx.emptied(), direct: w.direct.emptied(), written: w.written, encoder: w.encoder}
+	s.Journal = w
+}
 
 // refusal reports what the binlog cannot hold.
 func refusal(err error) error {
@@ -117,12 +122,12 @@ func (w *writer) Row(def *schema.Table, before, after value.Row) error {
 		w.startStatement(c, true, Statement{Row: true, Unsafe: w.choice.unsafe})
 	}
 	server := w.session.Server
-	if c.opaque = c.opaque || !server.Globals.WriteSets || server.HasRelatives(def); !c.opaque {
-		c.addRow(def, before)
-		c.addRow(def, after)
-	}
 	if w.mapped != def {
 		w.mapped, w.tableMap = def, w.log.tableMap(def)
+	}
+	if c.opaque = c.opaque || !server.Globals.WriteSets || server.HasRelatives(def); !c.opaque {
+		c.addRow(def, w.tableMap.ID, before)
+		c.addRow(def, w.tableMap.ID, after)
 	}
 	at := uint32(w.write.Context.Start.Unix())
 	return refusal(c.events.AppendRow(at, w.unchecked(), w.tableMap, w.encoder.Row(def, before, after)))

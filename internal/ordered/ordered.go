@@ -1,15 +1,15 @@
 // Package ordered is a sorted map with string keys, tuned for index records:
-// keys are mostly short, and one access is mostly next to the last.
+// most maps are tiny, keys are mostly short, and one access is mostly next to
+// the last.
 //
-// It is a copy-on-write B-tree from github.com/tidwall/btree, with each key's
-// first bytes kept in the node and the last path remembered. A big map also
-// gathers inserts and reads ahead. That spares most of the cache misses, which
-// are most of the cost.
+// A small map is a sorted list, and a larger one a B-tree from
+// github.com/tidwall/btree. Both keep each key's first bytes in its entry.
 package ordered
 
 import (
 	"cmp"
 	"iter"
+	"slices"
 
 	"github.com/tidwall/btree"
 )
@@ -23,222 +23,203 @@ type Entry[V any] struct {
 
 const headSize = 8
 
-func entryOf[V any](key string, value V) Entry[V] {
-	var head uint64
-	for i := range min(len(key), headSize) {
-		head |= uint64(key[i]) << (56 - 8*i)
+func headOf(key string) (head uint64) {
+	n := min(len(key), headSize)
+	for i := range n {
+		head = head<<8 | uint64(key[i])
 	}
-	return Entry[V]{head, key, value}
+	return head << (8 * uint(headSize-n))
 }
 
-func pivot[V any](key string) Entry[V] {
-	var none V
-	return entryOf(key, none)
-}
+func entryOf[V any](key string, value V) Entry[V] { return Entry[V]{headOf(key), key, value} }
+
+func pivot[V any](key string) Entry[V] { return Entry[V]{head: headOf(key), Key: key} }
 
 func compare[V any](a, b *Entry[V]) int {
-	switch {
-	case a.head != b.head:
+	if a.head != b.head {
 		return cmp.Compare(a.head, b.head)
-	case len(a.Key) <= headSize || len(b.Key) <= headSize:
-		return len(a.Key) - len(b.Key)
-	default:
-		return cmp.Compare(a.Key, b.Key)
 	}
+	return compareTails(a.Key, b.Key)
 }
+
+// compareTails orders two keys that have the same head.
+func compareTails(a, b string) int {
+	if len(a) <= headSize || len(b) <= headSize {
+		return len(a) - len(b)
+	}
+	return cmp.Compare(a, b)
+}
+
+// maxList is the most entries that a map keeps in a list.
+const maxList = 32
 
 // Map is the sorted map. The zero value is empty and ready. Even reading changes
 // it, so it is for one goroutine at a time.
 type Map[V any] struct {
-	tree *btree.BTreeG[Entry[V]]
-	hint btree.PathHint
-	// pending holds what Add was given and nobody has looked for since.
-	pending batch[V]
-	// No key is above that of ceiling, so appending needs no search.
-	ceiling Entry[V]
-	// ahead holds a run of entries, the first being the last that Above returned.
-	// Any change empties it.
-	ahead  []Entry[V]
-	buffer *[readAhead]Entry[V]
+	// list has the entries until there is a tree, and none after that.
+	list []Entry[V]
+	tree *tree[V]
 }
 
-func (m *Map[V]) beyond(e *Entry[V]) bool { return m.Len() == 0 || compare(e, &m.ceiling) > 0 }
-
-// sorted returns the tree, with everything in it.
-func (m *Map[V]) sorted() *btree.BTreeG[Entry[V]] {
-	if m.tree == nil || m.pending.count > 0 {
-		m.merge()
-	}
-	return m.tree
-}
-
-func (m *Map[V]) merge() {
-	if m.tree == nil {
-		m.tree = btree.NewBTreeGOptions(func(a, b Entry[V]) bool {
-			return a.head < b.head || a.head == b.head && compare(&a, &b) < 0
-		}, btree.Options{NoLocks: true})
-	}
-	if m.pending.count == 0 {
-		return
-	}
-	last, _ := m.tree.Max()
-	for e := range m.pending.drain() {
-		if compare(&e, &last) > 0 {
-			m.tree.Load(e)
-		} else {
-			m.tree.SetHint(e, &m.hint)
+// find returns the place of a key in the list, or where it would go.
+func (m *Map[V]) find(key string) (at int, found bool) {
+	head, list := headOf(key), m.list
+	// From the end, where most keys arrive.
+	for at = len(list); at > 0 && list[at-1].head >= head; at-- {
+		if e := &list[at-1]; e.head == head {
+			if order := compareTails(e.Key, key); order == 0 {
+				return at - 1, true
+			} else if order < 0 {
+				break
+			}
 		}
 	}
+	return at, false
 }
 
 // Len counts the entries.
 func (m *Map[V]) Len() int {
-	if m.tree == nil {
-		return m.pending.count
+	if m.tree != nil {
+		return m.tree.len()
 	}
-	return m.tree.Len() + m.pending.count
+	return len(m.list)
 }
 
 // Get returns a key's value, or the zero value.
-func (m *Map[V]) Get(key string) V {
-	e := pivot[V](key)
-	if !m.beyond(&e) {
-		e, _ = m.sorted().GetHint(e, &m.hint)
+func (m *Map[V]) Get(key string) (value V) {
+	if m.tree != nil {
+		return m.tree.get(pivot[V](key))
 	}
-	return e.Value
+	if at, ok := m.find(key); ok {
+		return m.list[at].Value
+	}
+	return value
 }
 
 // Set stores a value, and returns the one that it replaces, or the zero value.
 func (m *Map[V]) Set(key string, value V) (before V) {
-	e := entryOf(key, value)
-	if m.beyond(&e) {
-		m.add(e)
+	if m.tree != nil {
+		return m.tree.set(entryOf(key, value))
+	}
+	at, ok := m.find(key)
+	if ok {
+		before, m.list[at].Value = m.list[at].Value, value
 		return before
 	}
-	m.ahead = nil
-	e, _ = m.sorted().SetHint(e, &m.hint)
-	return e.Value
+	m.list = append(m.list, Entry[V]{})
+	if at+1 < len(m.list) {
+		copy(m.list[at+1:], m.list[at:])
+	}
+	if m.list[at] = entryOf(key, value); len(m.list) > maxList {
+		m.list, m.tree = nil, newTree(m.list)
+	}
+	return before
 }
 
-// smallTree is the size below which a tree is in the cache anyway.
-const smallTree = 1024
-
-// Add is Set for a key that the map does not have. In a big map the work is put
-// off until the next search, when scattered keys can go in in order.
-func (m *Map[V]) Add(key string, value V) { m.add(entryOf(key, value)) }
-
-func (m *Map[V]) add(e Entry[V]) {
-	inOrder := m.beyond(&e)
-	if m.ahead = nil; inOrder {
-		m.ceiling = Entry[V]{head: e.head, Key: e.Key}
-	}
-	if m.Len() < smallTree {
-		m.sorted().SetHint(e, &m.hint)
+// Add is Set for a key that the map does not have, which a big map does faster.
+func (m *Map[V]) Add(key string, value V) {
+	if m.tree != nil {
+		m.tree.add(entryOf(key, value))
 	} else {
-		m.pending.add(e, inOrder)
+		m.Set(key, value)
 	}
 }
 
 // Delete removes a key, and reports whether it was there.
 func (m *Map[V]) Delete(key string) bool {
-	m.ahead = nil
-	_, ok := m.sorted().DeleteHint(pivot[V](key), &m.hint)
+	if m.tree != nil {
+		return m.tree.delete(pivot[V](key))
+	}
+	at, ok := m.find(key)
+	if ok {
+		m.list = slices.Delete(m.list, at, at+1)
+	}
 	return ok
 }
 
-// readAhead is how many entries a scan fetches at once.
-const readAhead = 64
-
 // Above returns the first entry above key, or at key if orAt is set.
-func (m *Map[V]) Above(key string, orAt bool) (found Entry[V], ok bool) {
-	from := pivot[V](key)
-	scanning := !orAt && len(m.ahead) > 0 && compare(&m.ahead[0], &from) == 0
-	switch {
-	case m.beyond(&from):
-		return found, false
-	case scanning && len(m.ahead) > 1:
-		m.ahead = m.ahead[1:]
-		return m.ahead[0], true
-	case scanning:
-		return m.refill(from)
+func (m *Map[V]) Above(key string, orAt bool) (Entry[V], bool) {
+	if m.tree != nil {
+		return m.tree.above(pivot[V](key), orAt)
 	}
-	m.sorted().AscendHint(from, func(e Entry[V]) bool {
-		if orAt || compare(&e, &from) != 0 {
-			found, ok = e, true
-		}
-		return !ok
-	}, &m.hint)
-	if ok && m.Len() >= smallTree {
-		m.ahead = append(m.runs()[:0], found)
+	at, ok := m.find(key)
+	if ok && !orAt {
+		at++
 	}
-	return found, ok
-}
-
-// runs is the memory behind ahead.
-func (m *Map[V]) runs() []Entry[V] {
-	if m.buffer == nil {
-		m.buffer = new([readAhead]Entry[V])
-	}
-	return m.buffer[:]
-}
-
-// refill reads on from an entry of the tree.
-func (m *Map[V]) refill(from Entry[V]) (next Entry[V], ok bool) {
-	run := m.runs()[:0]
-	m.tree.AscendHint(from, func(e Entry[V]) bool {
-		run = append(run, e)
-		return len(run) < readAhead
-	}, &m.hint)
-	if m.ahead = run[1:]; len(m.ahead) == 0 {
-		return next, false
-	}
-	return m.ahead[0], true
+	return m.listed(at)
 }
 
 // Below returns the last entry below key.
-func (m *Map[V]) Below(key string) (found Entry[V], ok bool) {
-	from := pivot[V](key)
-	m.sorted().DescendHint(from, func(e Entry[V]) bool {
-		if compare(&e, &from) != 0 {
-			found, ok = e, true
-		}
-		return !ok
-	}, &m.hint)
-	return found, ok
+func (m *Map[V]) Below(key string) (Entry[V], bool) {
+	if m.tree != nil {
+		return m.tree.below(pivot[V](key))
+	}
+	at, _ := m.find(key)
+	return m.listed(at - 1)
 }
 
 // At returns the entry with so many before it.
-func (m *Map[V]) At(rank int) (Entry[V], bool) { return m.sorted().GetAt(rank) }
+func (m *Map[V]) At(rank int) (Entry[V], bool) {
+	if m.tree != nil {
+		return m.tree.sorted().GetAt(rank)
+	}
+	return m.listed(rank)
+}
+
+func (m *Map[V]) listed(at int) (e Entry[V], ok bool) {
+	if at < 0 || at >= len(m.list) {
+		return e, false
+	}
+	return m.list[at], true
+}
 
 // All yields the entries in order. The map must not change meanwhile.
-func (m *Map[V]) All() iter.Seq[Entry[V]] { return m.sorted().Scan }
-
-// Clone returns an independent map, in time that does not depend on its size.
-func (m *Map[V]) Clone() Map[V] {
-	if m.Len() == 0 {
-		return Map[V]{}
+func (m *Map[V]) All() iter.Seq[Entry[V]] {
+	if m.tree != nil {
+		return m.tree.sorted().Scan
 	}
-	return Map[V]{tree: m.sorted().Copy(), ceiling: m.ceiling}
+	return slices.Values(m.list)
+}
+
+// Clear empties the map.
+func (m *Map[V]) Clear() { m.list, m.tree = m.list[:0], nil }
+
+// Restore makes m an independent copy of another map, in time that does not grow
+// with its size.
+func (m *Map[V]) Restore(from *Map[V]) {
+	m.list, m.tree = append(m.list[:0], from.list...), nil
+	if from.tree != nil {
+		m.tree = from.tree.clone()
+	}
 }
 
 // Cursor reads a map in order. The map must not change while it is in use.
 type Cursor[V any] struct {
-	entries btree.IterG[Entry[V]]
-	started bool
+	rest  []Entry[V]
+	nodes *btree.IterG[Entry[V]]
+	// more is whether nodes stands at an entry.
+	more bool
 }
 
 // Cursor returns a cursor before the first entry.
-func (m *Map[V]) Cursor() Cursor[V] { return Cursor[V]{entries: m.sorted().Iter()} }
+func (m *Map[V]) Cursor() Cursor[V] {
+	if m.tree == nil {
+		return Cursor[V]{rest: m.list}
+	}
+	nodes := new(m.tree.sorted().Iter())
+	return Cursor[V]{nodes: nodes, more: nodes.First()}
+}
 
 // Next returns the next entry, if there is one.
 func (c *Cursor[V]) Next() (e Entry[V], ok bool) {
-	if c.started {
-		ok = c.entries.Next()
-	} else {
-		c.started, ok = true, c.entries.First()
+	switch {
+	case len(c.rest) > 0:
+		e, c.rest = c.rest[0], c.rest[1:]
+		return e, true
+	case c.more:
+		e = c.nodes.Item()
+		c.more = c.nodes.Next()
+		return e, true
 	}
-	if ok {
-		e = c.entries.Item()
-	}
-	return e, ok
+	return e, false
 }

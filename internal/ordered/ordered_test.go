@@ -8,21 +8,22 @@ import (
 	"testing"
 )
 
-// The keys are of zeros and ones, and about as long as a head, since padding is
+// randomKey is of zeros and ones, and about as long as a head, since padding is
 // where a head could mislead.
+func randomKey(random *rand.Rand) string {
+	key := make([]byte, 5+random.IntN(8))
+	for i := range key {
+		key[i] = byte(random.IntN(2))
+	}
+	return string(key)
+}
+
 func TestAgreesWithASortedList(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	var m Map[int]
 	want := map[string]int{}
-	newKey := func() string {
-		key := make([]byte, 5+random.IntN(8))
-		for i := range key {
-			key[i] = byte(random.IntN(2))
-		}
-		return string(key)
-	}
 	for step := 1; step <= 20_000; step++ {
-		key := newKey()
+		key := randomKey(random)
 		switch old, had := want[key]; {
 		case !had && step%50 != 0:
 			m.Add(key, step)
@@ -37,7 +38,9 @@ func TestAgreesWithASortedList(t *testing.T) {
 			}
 		}
 	}
-	keys, twin := slices.Sorted(maps.Keys(want)), m.Clone()
+	var twin Map[int]
+	twin.Restore(&m)
+	keys := slices.Sorted(maps.Keys(want))
 	m.Delete(keys[0])
 	if twin.Len() != len(keys) || len(keys) < 2*smallTree {
 		t.Fatalf("%d entries, want %d, which should be well over %d", twin.Len(), len(keys), smallTree)
@@ -49,6 +52,44 @@ func TestAgreesWithASortedList(t *testing.T) {
 		below, _ := twin.Below(key)
 		if e.Key != key || twin.Get(key) != want[key] || i > 0 && below.Key != keys[i-1] || i+1 < len(keys) && above.Key != keys[i+1] {
 			t.Fatalf("entry %d is %q between %q and %q, want %q", i, e.Key, below.Key, above.Key, key)
+		}
+	}
+}
+
+// A small map crosses from list to tree and is restored from either.
+func TestASmallMapAgreesWithASortedList(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	var m, twin Map[int]
+	for range 100 {
+		m.Clear()
+		want := map[string]int{}
+		for step := range random.IntN(3 * maxList) {
+			key := randomKey(random)
+			if step%5 == 4 {
+				e, _ := m.At(random.IntN(m.Len()))
+				delete(want, e.Key)
+				m.Delete(e.Key)
+			} else if old := m.Set(key, step+1); old != want[key] {
+				t.Fatalf("Set(%q) replaced %d, want %d", key, old, want[key])
+			} else {
+				want[key] = step + 1
+			}
+		}
+		twin.Restore(&m)
+		m.Set("", 1)
+		keys, probe := slices.Sorted(maps.Keys(want)), randomKey(random)
+		var got []string
+		for e := range twin.All() {
+			got = append(got, e.Key)
+		}
+		if !slices.Equal(got, keys) {
+			t.Fatalf("the copy has %q, want %q", got, keys)
+		}
+		at, _ := slices.BinarySearch(keys, probe)
+		above, hasAbove := twin.Above(probe, true)
+		below, hasBelow := twin.Below(probe)
+		if hasAbove != (at < len(keys)) || hasAbove && above.Key != keys[at] || hasBelow != (at > 0) || hasBelow && below.Key != keys[at-1] {
+			t.Fatalf("%q lies between %q and %q in %q", probe, below.Key, above.Key, keys)
 		}
 	}
 }

@@ -36,7 +36,6 @@ type Machine struct {
 	prepared *Prepared
 	base     *cluster.Pair
 	pool     sched.Pool
-	spares   engine.Spares
 	turn     footprint.Set
 	phases   []phase
 
@@ -95,37 +94,34 @@ func (p *Prepared) NewMachine() (*Machine, error) {
 // Names lists the sessions. Those on the replica are never enabled.
 func (m *Machine) Names() []string { return m.prepared.sessions }
 
-// Reset goes back to the start, even from the middle of a schedule.
+// Reset goes back to the start, even from the middle of a schedule. The next
+// schedule uses the memory of the last.
 func (m *Machine) Reset() {
-	world := m.prepared.newWorld(&m.pool)
-	world.Spares = &m.spares
-	m.spares.Release()
 	if m.base == nil {
-		m.base = m.prepared.NewPair(world)
+		m.base = m.prepared.NewPair(m.prepared.newWorld(&m.pool))
+		m.player = m.prepared.newPlayer(m.base.Clone(m.base.World))
+	} else {
+		m.Pair.Footprint = nil
+		m.Pair.Restore(m.base)
+		m.connect()
 	}
-	m.start(m.base.Clone(world))
+	m.start()
 }
 
 // RecordFootprints fills in the footprint of each Turn until the next Reset.
 func (m *Machine) RecordFootprints() { m.Pair.Footprint = &m.turn }
 
-func (m *Machine) start(pair *cluster.Pair) {
-	m.abort()
-	pair.Scheduler.EveryPoint = true
-	m.player, m.phase = m.prepared.newPlayer(pair), 0
+func (m *Machine) start() {
+	m.Pair.Scheduler.EveryPoint, m.phase = true, 0
 	clear(m.next)
 	m.unstick()
 }
 
-func (m *Machine) abort() {
+// Close frees the machine's coroutines.
+func (m *Machine) Close() {
 	if m.player != nil {
 		m.Pair.Scheduler.Abort()
 	}
-}
-
-// Close frees the machine's coroutines.
-func (m *Machine) Close() {
-	m.abort()
 	m.pool.Close()
 }
 
@@ -259,7 +255,8 @@ func (p *Prepared) replay(world *engine.World, opts Options) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.start(p.NewPair(world))
+	m.player = p.newPlayer(p.NewPair(world))
+	m.start()
 	m.after = opts.After
 	line, taken := 0, 0
 	for _, turns := range p.Scenario.Schedule {

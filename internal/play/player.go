@@ -60,7 +60,9 @@ type player struct {
 	// that each sent last.
 	clients []*cluster.Client
 	current []int
-	after   func(*Run, scenario.Item)
+	// done takes the result of each session's current step.
+	done  []func(engine.Result)
+	after func(*Run, scenario.Item)
 	// pauses says whether @pause is heeded.
 	pauses, purgeOff bool
 	// err is the first sign of bad input.
@@ -72,18 +74,28 @@ func (p *Prepared) newPlayer(pair *cluster.Pair) *player {
 		Run:     &Run{Prepared: p, Pair: pair, Steps: make([]Step, len(p.steps))},
 		clients: make([]*cluster.Client, len(p.sessions)), current: make([]int, len(p.sessions)),
 	}
-	pair.Log.MayCrash = p.mayCrash
-	for i := range p.steps {
-		pl.Steps[i].Statement, pl.Steps[i].Origin = p.steps[i].Statement, p.originOf(i)
+	for session := range p.sessions {
+		pl.done = append(pl.done, func(result engine.Result) { pl.record(&pl.Steps[pl.current[session]], &result) })
 	}
-	for i, name := range p.sessions {
+	pl.connect()
+	return pl
+}
+
+// connect goes to the start of the scenario, on a pair that has no clients.
+func (pl *player) connect() {
+	pl.purgeOff, pl.err, pl.Pair.Log.MayCrash = false, nil, pl.mayCrash
+	clear(pl.current)
+	clear(pl.Steps)
+	for i := range pl.steps {
+		pl.Steps[i].Statement, pl.Steps[i].Origin = pl.steps[i].Statement, pl.originOf(i)
+	}
+	for i, name := range pl.sessions {
 		role := trace.Primary
 		if scenario.IsReplica(name) {
 			role = trace.Replica
 		}
-		pl.clients[i] = pair.Connect(name, role)
+		pl.clients[i] = pl.Pair.Connect(name, role)
 	}
-	return pl
 }
 
 func (pl *player) fail(err error) {
@@ -117,20 +129,21 @@ func (pl *player) send(i int) {
 	if !pl.purgeOff {
 		pl.Pair.Purge()
 	}
-	request := cluster.Request{Statement: parsed, Options: engine.Options{Origin: step.Origin}, Crash: planned.crash}
+	request := cluster.Request{Statement: parsed, Options: engine.Options{Origin: step.Origin}, Crash: planned.crash, Done: pl.done[planned.session]}
 	if pl.pauses {
 		request.PauseAfter = step.PauseAfter
 	}
-	request.Done = func(result engine.Result) {
-		if !step.Waiting {
-			step.Result, step.Done = result, true
-		}
-		if result.Err != nil && result.Err.Refusal {
-			pl.fail(pl.errorAt(step.Statement, result.Err))
-		}
-	}
 	step.Sent, pl.current[planned.session] = true, i
 	client.Send(request)
+}
+
+func (pl *player) record(step *Step, result *engine.Result) {
+	if !step.Waiting {
+		step.Result, step.Done = *result, true
+	}
+	if result.Err != nil && result.Err.Refusal {
+		pl.fail(pl.errorAt(step.Statement, result.Err))
+	}
 }
 
 // play sends a step once its session is free, and lets everything run.

@@ -35,7 +35,8 @@ type pendingChange struct{ before, values value.Row }
 // slices.Equal to before if nothing changed.
 func (c *Change) Run(ctx Context, apply func(table *schema.Table, before, after value.Row) error) (Outcome, error) {
 	r := c.start(ctx)
-	run := &changeRun{frame: r.frame(c.pipeline, &r.root), plan: c, apply: apply, targets: make([]targetRun, len(c.targets))}
+	run := r.scratch.changes.New()
+	run.frame, run.plan, run.apply, run.targets = r.frame(c.pipeline, &r.root), c, apply, r.scratch.targets.Make(len(c.targets))
 	for i, t := range c.targets {
 		if run.targets[i].target = t; t.rules != nil {
 			run.targets[i].writer = r.writer(t.rules)

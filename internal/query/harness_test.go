@@ -181,7 +181,11 @@ func offer(scan *Scan, row value.Row) (more bool, err error) {
 }
 
 func (s *fakeServer) planner() Planner { return Planner{Catalog: s, Dialect: s.dialect, Mode: s.mode} }
-func (s *fakeServer) context() Context { return Context{Session: s, Reader: s} }
+func (s *fakeServer) context() Context {
+	return Context{Session: s, Reader: s, Rows: s, Scratch: &Scratch{}}
+}
+
+func (s *fakeServer) NewRow(width int) value.Row { return make(value.Row, width) }
 
 func (s *fakeServer) parse(text string) sql.Statement {
 	s.t.Helper()

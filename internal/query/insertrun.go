@@ -19,7 +19,8 @@ type Insertion struct {
 
 // Start begins a run.
 func (p *Insert) Start(ctx Context) *Insertion {
-	in := &Insertion{plan: p, run: p.start(ctx)}
+	in := ctx.Scratch.insertions.New()
+	in.plan, in.run = p, p.start(ctx)
 	in.env = in.run.env(0)
 	in.env.Rows = in.rows[:]
 	in.writer = in.run.writer(p.rules)
@@ -81,7 +82,7 @@ func (in *Insertion) checkOmitted() error {
 // nextRow starts a row, which the statement's expressions can see as it grows.
 func (in *Insertion) nextRow() value.Row {
 	in.writer.startRow(in.writer.at.Row + 1)
-	row := make(value.Row, len(in.writer.blank))
+	row := in.run.rows.NewRow(len(in.writer.blank))
 	copy(row, in.writer.blank)
 	in.rows[rowSlot] = row
 	return row

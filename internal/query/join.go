@@ -31,7 +31,8 @@ type frame struct {
 func (r *run) frame(p *pipeline, outer *expr.Env) *frame {
 	f := r.frames[p.id]
 	if f == nil {
-		f = &frame{pipeline: p, run: r, env: r.env(p.block.slots()), cursors: make([]cursor, len(p.steps))}
+		f = r.scratch.frames.New()
+		f.pipeline, f.run, f.env, f.cursors = p, r, r.env(p.block.slots()), r.scratch.cursors.Make(len(p.steps))
 		for i := range f.cursors {
 			f.cursors[i].frame, f.cursors[i].at, f.cursors[i].step = f, i, &p.steps[i]
 		}

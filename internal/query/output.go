@@ -131,7 +131,7 @@ func (f *frame) limited() (more bool, err error) {
 func (f *frame) project() (err error) {
 	items := f.block.items
 	if f.row == nil {
-		f.row = make(value.Row, len(items))
+		f.row = f.run.scratch.values.Make(len(items))
 	}
 	for i := range items {
 		if f.row[i], err = items[i].Eval(&f.env); err != nil {

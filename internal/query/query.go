@@ -48,6 +48,15 @@ type Context struct {
 	Reader  Reader
 	// Params are the values of the ? placeholders.
 	Params []value.Value
+	// Rows and Scratch are where the run gets its memory.
+	Rows    RowSource
+	Scratch *Scratch
+}
+
+// RowSource makes the rows that are to be stored.
+type RowSource interface {
+	// NewRow returns a row of NULLs.
+	NewRow(width int) value.Row
 }
 
 // Plan is what every kind of plan can tell before it runs.

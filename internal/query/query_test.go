@@ -94,7 +94,8 @@ func TestOnePlanServesManyRuns(t *testing.T) {
 		s := newServer(t, "mysql-8.4", twoTables...)
 		runs.Go(func() {
 			var rows []value.Row
-			ctx := Context{Session: s, Reader: s, Params: value.Row{value.Int(int64(i + 1)), value.Int(5)}}
+			ctx := s.context()
+			ctx.Params = value.Row{value.Int(int64(i + 1)), value.Int(5)}
 			_, err := plan.Run(ctx, func(row value.Row) error {
 				rows = append(rows, row)
 				return nil
@@ -228,7 +229,8 @@ func (r quietReader) Scan(scan *Scan) error {
 
 func BenchmarkRun(b *testing.B) {
 	s := bigServer(b, 13)
-	ctx := Context{Session: s, Reader: quietReader{s.tables["big"].indexes[0]}}
+	ctx := s.context()
+	ctx.Reader = quietReader{s.tables["big"].indexes[0]}
 	for _, c := range []struct{ name, text string }{
 		{"point select", "SELECT * FROM big WHERE id = 7 FOR UPDATE"},
 		{"point update", "UPDATE big SET v = v + 1 WHERE id = 7"},

@@ -79,7 +79,9 @@ func errTargetRead(target *source) error {
 
 // run is the state of one execution of a statement.
 type run struct {
-	reader Reader
+	reader  Reader
+	rows    RowSource
+	scratch *Scratch
 	// root is the outermost Env, and has no rows.
 	root expr.Env
 	// frames has one entry for each pipeline, made when it first runs. No
@@ -90,7 +92,13 @@ type run struct {
 }
 
 func (s *statement) start(ctx Context) *run {
-	r := &run{reader: ctx.Reader, frames: make([]*frame, s.pipelines), subqueries: make([]subqueryState, s.subqueries)}
+	scratch := ctx.Scratch
+	scratch.used = true
+	r := scratch.runs.New()
+	r.reader, r.rows, r.scratch, r.frames = ctx.Reader, ctx.Rows, scratch, scratch.frameLists.Make(s.pipelines)
+	if s.subqueries > 0 {
+		r.subqueries = make([]subqueryState, s.subqueries)
+	}
 	r.root = expr.Env{Session: ctx.Session, Params: ctx.Params, State: r}
 	return r
 }
@@ -100,7 +108,7 @@ func runOf(env *expr.Env) *run { return env.State.(*run) }
 
 // env returns an Env with room for so many rows.
 func (r *run) env(slots int) expr.Env {
-	return expr.Env{Rows: make([]value.Row, slots), Outer: &r.root, Session: r.root.Session, State: r}
+	return expr.Env{Rows: r.scratch.slots.Make(slots), Outer: &r.root, Session: r.root.Session, State: r}
 }
 
 // Expression is the plan of an expression outside any query, as in SET and DO.

@@ -31,11 +31,11 @@ type Decoder struct{ table *schema.Table }
 // an ENUM may differ, and then the same bytes silently mean something else.
 func NewDecoder(m *binlog.TableMap, t *schema.Table, d *profile.Dialect) (Decoder, error) {
 	for i := range min(len(m.Columns), len(t.Columns)) {
-		from, to := m.Columns[i], logColumn(t.Columns[i], d)
+		from, to := &m.Columns[i], logColumn(t.Columns[i], d)
 		if from.Type != to.Type || from.Length != to.Length || from.Scale != to.Scale {
 			return Decoder{}, sqlerr.New(mysql.ER_SLAVE_CONVERSION_FAILED,
 				"Column %d of table '%s.%s' cannot be converted from type '%s' to type '%s'",
-				i, t.Database, t.Name, sourceType(from), replicaType(to, &t.Columns[i].Type))
+				i, t.Database, t.Name, sourceType(*from), replicaType(to, &t.Columns[i].Type))
 		}
 	}
 	return Decoder{t}, nil
@@ -80,16 +80,15 @@ func (d Decoder) Fill(row value.Row, image []binlog.Value) {
 	}
 }
 
-// NewRow returns the row that an insert's image stands for, with room for a row
-// id. Absent columns get their defaults, where CURRENT_TIMESTAMP is now, in
-// microseconds since 1970. An absent AUTO_INCREMENT column is left NULL.
-func (d Decoder) NewRow(image []binlog.Value, now int64) (value.Row, error) {
-	row := make(value.Row, d.table.Width())
+// FillNew makes a row of NULLs the one that an insert's image stands for. Absent
+// columns get their defaults, where CURRENT_TIMESTAMP is now, in microseconds
+// since 1970. An absent AUTO_INCREMENT column is left NULL.
+func (d Decoder) FillNew(row value.Row, image []binlog.Value, now int64) error {
 	for i, c := range d.table.Columns {
 		switch {
 		case Has(image, i), c.AutoIncrement:
 		case c.Generated != nil || c.Default.Kind == schema.DefaultExpr:
-			return nil, sqlerr.Unsupported("a row event that leaves out the computed column %s.%s", d.table.Name, c.Name)
+			return sqlerr.Unsupported("a row event that leaves out the computed column %s.%s", d.table.Name, c.Name)
 		case c.Default.Kind == schema.DefaultNow:
 			if row[i] = value.Timestamp(value.RoundMicros(now, c.Type.Scale, true), c.Type.Scale); c.Type.Base != value.TypeTimestamp {
 				row[i] = row[i].InZone(0)
@@ -99,7 +98,7 @@ func (d Decoder) NewRow(image []binlog.Value, now int64) (value.Row, error) {
 		}
 	}
 	d.Fill(row, image)
-	return row, nil
+	return nil
 }
 
 func constantDefault(c *schema.Column) value.Value {

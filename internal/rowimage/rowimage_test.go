@@ -64,8 +64,8 @@ func replicate(t *testing.T, d *profile.Dialect, from, to *schema.Table, row val
 	if err != nil {
 		return nil, err
 	}
-	got, err := decoder.NewRow(rows.Rows[0].After, 1700000000_123456)
-	if err != nil {
+	got := make(value.Row, to.Width())
+	if err := decoder.FillNew(got, rows.Rows[0].After, 1700000000_123456); err != nil {
 		return nil, err
 	}
 	return got[:len(to.Columns)], nil

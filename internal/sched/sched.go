@@ -11,6 +11,8 @@ import (
 	"cmp"
 	"slices"
 	"time"
+
+	"github.com/lockstep/lockstep/internal/reuse"
 )
 
 // Point is a place where a task can give way, just before it does the thing.
@@ -43,12 +45,21 @@ type Scheduler struct {
 	parks  uint64
 
 	interrupted bool
+	tasks       reuse.Slab[Task]
 }
 
 // New returns a scheduler that takes its coroutines from pool.
 func New(pool *Pool) *Scheduler { return &Scheduler{pool: pool} }
 
-// Now is the time since the scheduler was made.
+// Reset aborts every task and turns the clock back. The tasks must not be used
+// again.
+func (s *Scheduler) Reset() {
+	s.Abort()
+	*s = Scheduler{pool: s.pool, ready: s.ready, woken: s.woken, parked: s.parked, tasks: s.tasks}
+	s.tasks.Rewind()
+}
+
+// Now is the time since the scheduler was made or reset.
 func (s *Scheduler) Now() time.Duration { return s.now }
 
 // Settle gives the ready tasks turns until none is ready, or one calls Interrupt.
@@ -63,9 +74,12 @@ func (s *Scheduler) Settle() {
 func (s *Scheduler) Interrupt() { s.interrupted = true }
 
 func (s *Scheduler) admitWoken() {
-	if len(s.woken) == 0 {
-		return
+	if len(s.woken) > 0 {
+		s.admitInOrder()
 	}
+}
+
+func (s *Scheduler) admitInOrder() {
 	slices.SortFunc(s.woken, func(a, b *Task) int { return cmp.Compare(a.parkedAt, b.parkedAt) })
 	s.ready = append(s.ready, s.woken...)
 	s.woken = s.woken[:0]
@@ -112,8 +126,12 @@ func (s *Scheduler) Abort() {
 }
 
 func remove(tasks []*Task, t *Task) []*Task {
-	if i := slices.Index(tasks, t); i >= 0 {
-		return slices.Delete(tasks, i, i+1)
+	// There are too few for slices.Delete to pay.
+	kept := tasks[:0]
+	for _, other := range tasks {
+		if other != t {
+			kept = append(kept, other)
+		}
 	}
-	return tasks
+	return kept
 }

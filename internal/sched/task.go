@@ -33,7 +33,11 @@ type Task struct {
 }
 
 // NewTask returns an idle task.
-func (s *Scheduler) NewTask() *Task { return &Task{scheduler: s} }
+func (s *Scheduler) NewTask() *Task {
+	t := s.tasks.Next()
+	*t = Task{scheduler: s}
+	return t
+}
 
 // State is where the task stands.
 func (t *Task) State() State { return t.state }
@@ -51,8 +55,13 @@ func (t *Task) Start(job func()) {
 
 func (t *Task) expect(state State) {
 	if t.state != state {
-		panic(fmt.Sprintf("sched: task is in state %d, not %d", t.state, state))
+		t.fail(state)
 	}
+}
+
+// fail is apart so that expect can be inlined.
+func (t *Task) fail(expected State) {
+	panic(fmt.Sprintf("sched: task is in state %d, not %d", t.state, expected))
 }
 
 // Turn runs a ready task until it gives way, waits or finishes.

@@ -47,7 +47,7 @@ func change(random *rand.Rand, store *storage.Store, table *storage.Table, commi
 		id, v := random.Int64N(4), random.Int64N(100)
 		_, exists := next[id]
 		row, deletes := value.Row{value.Int(id), value.Int(v)}, exists && random.IntN(3) == 0
-		trx.Write(x, x.Key(row), trx.NewVersion(row, deletes, 0))
+		trx.Write(x, x.Key(row), store.NewVersion(&trx, row, deletes, 0))
 		if next[id] = v; deletes {
 			delete(next, id)
 		}

@@ -1,12 +1,14 @@
 package storage
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
+	"github.com/lockstep/lockstep/internal/reuse"
 	"github.com/lockstep/lockstep/internal/schema"
 	"github.com/lockstep/lockstep/internal/sql"
+	"github.com/lockstep/lockstep/internal/value"
 )
 
 // Store is the tables and open transactions of one server. The zero value is
@@ -25,22 +27,65 @@ type Store struct {
 	history []committed
 	// pendingDeletes counts those in history that deleted.
 	pendingDeletes int
+	memory         memory
 }
 
-// Clone returns an independent copy of a store that has no open transaction.
-// What is still to be purged is purged first. Clone changes the original too,
-// so two goroutines must not clone one store at once.
+// memory is what a store uses again each time that it is restored.
+type memory struct {
+	tables   reuse.Slab[Table]
+	indexes  reuse.Slab[Index]
+	versions reuse.Slab[Version]
+	values   reuse.Slab[value.Value]
+	views    reuse.Slab[View]
+}
+
+// Clone returns a new store that is restored from s.
 func (s *Store) Clone() *Store {
-	if len(s.active)+len(s.views) > 0 {
-		panic(fmt.Sprintf("storage: clone with %d transactions and %d views open", len(s.active), len(s.views)))
-	}
-	s.Purge(nil)
-	twin := &Store{tables: make([]*Table, len(s.tables)), lastIndex: s.lastIndex, lastTrx: s.lastTrx}
-	for i, t := range s.tables {
-		twin.tables[i] = t.clone()
-	}
+	twin := &Store{}
+	twin.Restore(s)
 	return twin
 }
+
+// Restore makes s an independent copy of a store that has no open transaction.
+// The tables that s had, and the rows, versions and views that it made, must not be used
+// again. What the original has still to purge is purged first. That is not all
+// that changes in it, so two goroutines must not copy one store at once.
+func (s *Store) Restore(from *Store) {
+	if len(from.active)+len(from.views) > 0 {
+		panic(fmt.Sprintf("storage: copy with %d transactions and %d views open", len(from.active), len(from.views)))
+	}
+	from.Purge(nil)
+	*s = Store{
+		OnRemove: s.OnRemove, lastIndex: from.lastIndex, lastTrx: from.lastTrx,
+		tables: s.tables[:0], active: s.active[:0], views: s.views[:0], memory: s.memory,
+	}
+	m := &s.memory
+	m.tables.Rewind()
+	m.indexes.Rewind()
+	m.versions.Rewind()
+	m.values.Rewind()
+	m.views.Rewind()
+	for _, t := range from.tables {
+		s.tables = append(s.tables, m.copyOf(t))
+	}
+}
+
+func (m *memory) copyOf(t *Table) *Table {
+	twin := m.tables.Next()
+	indexes := twin.Indexes[:0]
+	for _, x := range t.Indexes {
+		index := m.indexes.Next()
+		*index = Index{ID: x.ID, Def: x.Def, Table: twin, Born: x.Born, records: index.records}
+		index.records.Restore(&x.records)
+		indexes = append(indexes, index)
+	}
+	*twin = *t
+	twin.Indexes = indexes
+	return twin
+}
+
+// NewRow returns a row of NULLs that is meant for one of the store's tables.
+func (s *Store) NewRow(width int) value.Row { return s.memory.values.Make(width) }
 
 // Tables lists the tables, sorted by database and name. The caller must not
 // change the slice.
@@ -48,7 +93,10 @@ func (s *Store) Tables() []*Table { return s.tables }
 
 func (s *Store) find(name sql.TableName) (int, bool) {
 	return slices.BinarySearchFunc(s.tables, name, func(t *Table, name sql.TableName) int {
-		return cmp.Or(cmp.Compare(t.Def.Database, name.Database), cmp.Compare(t.Def.Name, name.Name))
+		if t.Def.Database != name.Database {
+			return strings.Compare(t.Def.Database, name.Database)
+		}
+		return strings.Compare(t.Def.Name, name.Name)
 	})
 }
 

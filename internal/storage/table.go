@@ -6,7 +6,7 @@
 // older versions. A secondary index has a record for every key that some
 // reader may still need, and sends the reader to the clustered index.
 //
-// Indexes are copy-on-write, so a [Store] is cloned in time that does not
+// Indexes are copy-on-write, so a [Store] is copied in time that does not
 // depend on its rows.
 package storage
 
@@ -71,15 +71,4 @@ func (t *Table) Rows(view *View) iter.Seq[Record] {
 			return v == nil || yield(Record{newest.Key, v})
 		})
 	}
-}
-
-func (t *Table) clone() *Table {
-	twin := *t
-	indexes := make([]Index, len(t.Indexes))
-	twin.Indexes = make([]*Index, len(t.Indexes))
-	for i, x := range t.Indexes {
-		indexes[i] = Index{ID: x.ID, Def: x.Def, Table: &twin, Born: x.Born, records: x.records.Clone()}
-		twin.Indexes[i] = &indexes[i]
-	}
-	return &twin
 }

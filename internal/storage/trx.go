@@ -36,14 +36,13 @@ type Mark int
 // Begin starts a transaction in t, which must not be open.
 func (s *Store) Begin(t *Trx) {
 	s.lastTrx++
-	t.ID, t.Rows, t.undo = s.lastTrx, 0, t.undo[:0]
+	*t = Trx{ID: s.lastTrx, undo: t.undo[:0]}
 	s.active = append(s.active, t.ID)
 }
 
 // Active reports whether a transaction is open.
 func (s *Store) Active(id TrxID) bool {
-	_, ok := slices.BinarySearch(s.active, id)
-	return ok
+	return len(s.active) > 0 && id >= s.active[0] && has(s.active, id)
 }
 
 // Mark is the transaction's present place.
@@ -51,8 +50,10 @@ func (t *Trx) Mark() Mark { return Mark(len(t.undo)) }
 
 // NewVersion returns a version for Write. One version can serve a row's
 // records in several indexes, the clustered one first.
-func (t *Trx) NewVersion(row value.Row, deleted bool, origin trace.Origin) *Version {
-	return &Version{Row: row, Trx: t.ID, Origin: origin, Deleted: deleted}
+func (s *Store) NewVersion(by *Trx, row value.Row, deleted bool, origin trace.Origin) *Version {
+	v := s.memory.versions.Next()
+	*v = Version{Row: row, Trx: by.ID, Origin: origin, Deleted: deleted}
+	return v
 }
 
 // Write makes v the newest version of a record, and reports whether the record

@@ -21,7 +21,11 @@ const longChain = 8
 
 // Snapshot returns a view of what is committed now, for use before the store
 // next changes. It does not hold up purge.
-func (s *Store) Snapshot() *View { return &View{last: s.lastTrx, active: slices.Clone(s.active)} }
+func (s *Store) Snapshot() *View {
+	v := s.memory.views.Next()
+	*v = View{last: s.lastTrx, active: append(v.active[:0], s.active...)}
+	return v
+}
 
 // OpenView returns a view that holds up purge until it is closed.
 func (s *Store) OpenView(owner TrxID) *View {
@@ -40,11 +44,12 @@ func (s *Store) CloseView(v *View) {
 
 // Sees reports whether a transaction's writes are visible in the view.
 func (v *View) Sees(id TrxID) bool {
-	if id == v.owner {
-		return true
-	}
-	_, open := slices.BinarySearch(v.active, id)
-	return id <= v.last && !open
+	return id == v.owner || id <= v.last && (len(v.active) == 0 || !has(v.active, id))
+}
+
+func has(sorted []TrxID, id TrxID) bool {
+	_, ok := slices.BinarySearch(sorted, id)
+	return ok
 }
 
 // Find returns the version of a clustered record that the view sees, or nil if

@@ -1,0 +1,71 @@
+// Package reuse lets work that is done again and again, such as a schedule, use
+// the memory of the last time. Allocating and collecting would otherwise be half
+// of a small schedule's cost.
+package reuse
+
+import "unsafe"
+
+// maxBytes bounds a slab. Work that needs more gets the rest from the heap.
+const maxBytes = 256 << 10
+
+// Slab hands out values until it is rewound, and then hands out the same ones
+// again. It gets its memory at a rewind, as much as was last asked for, so a slab
+// that is never rewound is just the heap, and keeps nothing alive. The zero value
+// is ready.
+type Slab[T any] struct {
+	block []T
+	// asked counts the values handed out, those from the heap included.
+	asked int
+}
+
+// Next returns a value that is zero, or as its last user left it. The caller sets
+// all of it, and may keep the memory of its slices.
+func (s *Slab[T]) Next() *T {
+	if s.asked++; s.asked > len(s.block) {
+		return new(T)
+	}
+	return &s.block[s.asked-1]
+}
+
+// New returns a zero value.
+func (s *Slab[T]) New() *T {
+	if s.asked++; s.asked > len(s.block) {
+		return new(T)
+	}
+	var zero T
+	s.block[s.asked-1] = zero
+	return &s.block[s.asked-1]
+}
+
+// Make returns n zero values, with no room to append.
+func (s *Slab[T]) Make(n int) []T {
+	if s.asked += n; s.asked > len(s.block) {
+		return make([]T, n)
+	}
+	values := s.block[s.asked-n : s.asked : s.asked]
+	clear(values)
+	return values
+}
+
+// Rewind says that nothing will use the values handed out so far again.
+func (s *Slab[T]) Rewind() {
+	if s.asked > len(s.block) {
+		s.grow()
+	}
+	s.asked = 0
+}
+
+func (s *Slab[T]) grow() {
+	var one T
+	if size := min(s.asked+s.asked/2, maxBytes/int(unsafe.Sizeof(one))); size > len(s.block) {
+		s.block = make([]T, size)
+	}
+}
+
+// Clear is Rewind for values that may be keeping much else alive.
+func (s *Slab[T]) Clear() {
+	if s.asked > 0 {
+		clear(s.block[:min(s.asked, len(s.block))])
+		s.Rewind()
+	}
+}
