@@ -8,8 +8,6 @@ import (
 
 	"github.com/go-mysql-org/go-mysql/mysql"
 	"github.com/go-mysql-org/go-mysql/replication"
-
-	"github.com/lockstep/lockstep/internal/reuse"
 )
 
 // maxValues bounds the values of one Rows event, absent ones included. An event
@@ -86,7 +84,7 @@ func (d *Decoder) decodeChanges(t *mappedTable, shape rowsShape, present [][]byt
 	} else if t.hasStrings {
 		data = bytes.Clone(data)
 	}
-	values, err := t.decodeImages(present, data, lend(d, &d.spare.values))
+	values, err := d.decodeImages(t, present, data)
 	if err != nil {
 		return nil, err
 	}
@@ -104,18 +102,18 @@ func (d *Decoder) decodeChanges(t *mappedTable, shape rowsShape, present [][]byt
 }
 
 // decodeImages returns the values of all images in data, one image after another.
-func (t *mappedTable) decodeImages(present [][]byte, data []byte, memory *reuse.Slab[Value]) ([]Value, error) {
+func (d *Decoder) decodeImages(t *mappedTable, present [][]byte, data []byte) ([]Value, error) {
 	count, err := t.countImages(present, data)
 	if err != nil {
 		return nil, err
 	}
-	values := memory.Make(count * len(t.Columns))[:0]
+	values := lend(d, &d.spare.values).Make(count * len(t.Columns))[:0]
 	if bytes.Equal(present[0], present[len(present)-1]) {
-		return t.appendImages(values, present[0], data)
+		return d.appendImages(values, t, present[0], data)
 	}
 	for i := 0; i < count && err == nil; i++ {
 		size, _ := t.imageSize(present[i%2], data)
-		values, err = t.appendImages(values, present[i%2], data[:size])
+		values, err = d.appendImages(values, t, present[i%2], data[:size])
 		data = data[size:]
 	}
 	return values, err
@@ -168,8 +166,9 @@ func (t *mappedTable) imageSize(present, data []byte) (size int, ok bool) {
 }
 
 // appendImages decodes images that all have the same columns.
-func (t *mappedTable) appendImages(values []Value, present, data []byte) ([]Value, error) {
-	e := replication.RowsEvent{Table: &t.asked, ColumnCount: t.asked.ColumnCount, ColumnBitmap1: present}
+func (d *Decoder) appendImages(values []Value, t *mappedTable, present, data []byte) ([]Value, error) {
+	e := &d.spare.asked
+	e.Table, e.ColumnCount, e.ColumnBitmap1 = &t.asked, t.asked.ColumnCount, present
 	if len(data) == 0 {
 		e.Rows = [][]any{make([]any, len(t.Columns))} // an image with no column takes no bytes
 	} else if e.DecodeData(0, data) != nil {
@@ -266,7 +265,7 @@ func decodeSizedDecimal(data []byte) (Value, error) {
 	var t mappedTable
 	if len(data) > 2 && t.addColumn(mysql.MYSQL_TYPE_NEWDECIMAL, uint16(data[0])<<8|uint16(data[1])) && len(data)-2 >= t.storage[0].fixed {
 		image := append([]byte{0}, data[2:2+t.storage[0].fixed]...)
-		if values, err := t.appendImages(nil, []byte{1}, image); err == nil {
+		if values, err := new(Decoder).appendImages(nil, &t, []byte{1}, image); err == nil {
 			return values[0], nil
 		}
 	}

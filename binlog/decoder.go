@@ -83,6 +83,8 @@ type spares struct {
 	xids    reuse.Slab[Xid]
 	rows    reuse.Slab[Row]
 	values  reuse.Slab[Value]
+	// asked is where go-mysql decodes rows.
+	asked replication.RowsEvent
 }
 
 // lend rewinds a slab if the decoder may, before the first use for an event.

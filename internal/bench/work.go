@@ -3,6 +3,7 @@ package main
 import (
 	"embed"
 	"fmt"
+	"math"
 	"math/bits"
 	"math/rand/v2"
 	"strings"
@@ -49,10 +50,14 @@ func newSampler(p *play.Prepared, seed uint64) (*sampler, error) {
 func (s *sampler) schedule() (consistent bool, err error) {
 	for s.Reset(); s.Enabled() != 0; {
 		enabled := uint64(s.Enabled())
-		for range s.random.IntN(bits.OnesCount64(enabled)) {
+		choices, turns := bits.OnesCount64(enabled), 1
+		if choices == 1 {
+			turns = math.MaxInt
+		}
+		for range s.random.IntN(choices) {
 			enabled &= enabled - 1
 		}
-		s.Step(bits.TrailingZeros64(enabled))
+		s.Turns(bits.TrailingZeros64(enabled), turns)
 	}
 	run, err := s.Finish()
 	if err != nil {

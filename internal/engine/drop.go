@@ -122,6 +122,9 @@ func (s *Session) logTemporaryDrop(t *storage.Table) error {
 }
 
 func (s *Session) dropTemporaries() {
+	if len(s.Temporaries) == 0 {
+		return
+	}
 	byAge := func(a, b *storage.Table) int { return cmp.Compare(tableID(a), tableID(b)) }
 	for _, t := range slices.SortedFunc(maps.Values(s.Temporaries), byAge) {
 		s.remove(t)

@@ -102,7 +102,9 @@ func (s *Session) clear() {
 // Close rolls back, frees every lock and ends a session that is running no
 // statement. It never waits.
 func (s *Session) Close() {
-	s.Reset()
+	if s.HasWork() || s.Journal != nil && s.Journal.Pending() {
+		s.Reset()
+	}
 	s.disconnect()
 }
 

@@ -29,6 +29,13 @@ func (s *Server) look(x *storage.Index, low, high string) {
 	s.Footprint.Range(footprint.Index(x.ID), low, high, false)
 }
 
+// lookUnder is look for the records that start with a prefix.
+func (s *Server) lookUnder(x *storage.Index, prefix string) {
+	if s.Footprint != nil {
+		s.look(x, prefix, prefix+storage.Supremum)
+	}
+}
+
 // touchLock notes the keys that a lock covers. A gap includes the record before
 // it, whose coming or going moves the gap's edge.
 func (s *Server) touchLock(x *storage.Index, key string, mode lockmgr.Mode, kind lockmgr.Kind) {

@@ -197,8 +197,10 @@ func (w *rowWriter) checkChange(x *storage.Index, key string) (grant, error) {
 }
 
 func (w *rowWriter) insertRecord(x *storage.Index, v *storage.Version) error {
-	if err := w.checkParents(x, v.Row); err != nil {
-		return err
+	if w.Server.HasRelatives(w.table.Def) {
+		if err := w.checkParents(x, v.Row); err != nil {
+			return err
+		}
 	}
 	key := x.Key(v.Row)
 	for {
@@ -214,18 +216,16 @@ func (w *rowWriter) insertRecord(x *storage.Index, v *storage.Version) error {
 // to be called again.
 func (w *rowWriter) tryInsert(x *storage.Index, key string, v *storage.Version) (done bool, err error) {
 	w.Server.touch(x, key, key)
-	id := lockmgr.IndexID(x.ID)
-	unique := x.Def.Unique && !x.Def.HasNull(v.Row)
-	if !unique && !w.Server.locks.HasRecordLocks(id) {
+	if x.Def.Unique && !x.Def.HasNull(v.Row) {
+		if passed, err := w.checkDuplicate(x, key, v.Row); !passed || err != nil {
+			return false, err
+		}
+	}
+	if !w.Server.locks.HasRecordLocks(lockmgr.IndexID(x.ID)) {
 		w.write(x, key, v)
 		return true, nil
 	}
 	at := x.AtOrAfter(key)
-	if unique {
-		if passed, err := w.checkDuplicate(x, key, at, v.Row); !passed || err != nil {
-			return false, err
-		}
-	}
 	if w.locks {
 		var got grant
 		if at.Key == key {
@@ -255,14 +255,14 @@ func (w *rowWriter) splitGap(x *storage.Index, key, next string) {
 
 // checkDuplicate locks the records that have the row's unique key, at every
 // isolation level, and fails at a live one. With no such record it locks
-// nothing. at is the first record from the new one's place on.
-func (w *rowWriter) checkDuplicate(x *storage.Index, key string, at storage.Record, row value.Row) (passed bool, err error) {
+// nothing.
+func (w *rowWriter) checkDuplicate(x *storage.Index, key string, row value.Row) (passed bool, err error) {
 	prefix, kind := key, lockmgr.RecordOnly
 	if x.Def.Ordinal != 0 {
-		prefix, kind = x.Prefix(row, len(x.Def.Parts)), lockmgr.NextKey
-		at = x.AtOrAfter(prefix)
-		w.Server.look(x, prefix, prefix+storage.Supremum)
+		prefix, kind = key[:x.PrefixLen(row, len(x.Def.Parts))], lockmgr.NextKey
+		w.Server.lookUnder(x, prefix)
 	}
+	at := x.AtOrAfter(prefix)
 	if !strings.HasPrefix(at.Key, prefix) {
 		return true, nil
 	}

@@ -44,12 +44,24 @@ func atRandom(dice *rand.Rand, sessions, turns int) *priorities {
 	return p
 }
 
-func (p *priorities) pick(enabled play.Sessions) int {
-	at := slices.IndexFunc(p.order, enabled.Has)
-	session := p.order[at]
+// maxStretch bounds the turns that are picked at once, so that a search can be
+// stopped inside a long statement.
+const maxStretch = 1024
+
+// pick says who runs next, and for how many turns at most while the same are enabled.
+func (p *priorities) pick(enabled play.Sessions) (session, most int) {
+	most = maxStretch
+	if len(p.drops) > 0 {
+		most = min(most, p.drops[0]-p.taken+1)
+	}
+	return p.order[slices.IndexFunc(p.order, enabled.Has)], most
+}
+
+// took notes one turn.
+func (p *priorities) took(session int) {
 	if len(p.drops) > 0 && p.drops[0] == p.taken {
+		at := slices.Index(p.order, session)
 		p.drops, p.order = p.drops[1:], append(slices.Delete(p.order, at, at+1), session)
 	}
 	p.taken++
-	return session
 }

@@ -97,12 +97,18 @@ func (w *worker) descend(from *node, session int) bool {
 	m.Reset()
 	h.reset()
 	w.path = from.path(w.path)
-	for _, n := range w.path[1:] {
+	for rest := w.path[1:]; len(rest) > 0; {
 		if w.stopped.Load() {
 			return false
 		}
-		m.Step(n.via.session)
-		h.repeat(n.via)
+		session, most := rest[0].via.session, 1
+		for most < len(rest) && rest[most].via.session == session {
+			most++
+		}
+		for range m.Turns(session, most) {
+			h.repeat(rest[0].via)
+			rest = rest[1:]
+		}
 	}
 	m.RecordFootprints()
 	for at := from; m.Enabled() != 0; session = anyone {
@@ -152,10 +158,12 @@ func (w *worker) sample(order *priorities) result {
 		if w.stopped.Load() {
 			return result{}
 		}
-		session := order.pick(m.Enabled())
+		session, most := order.pick(m.Enabled())
 		forced = forced && m.Enabled() == only(session)
-		m.Step(session)
-		schedule = schedule.then(session)
+		for range m.Turns(session, most) {
+			order.took(session)
+			schedule = schedule.then(session)
+		}
 	}
 	r := w.finish()
 	r.example, r.forced = &Example{schedule, w.variant.fault}, forced

@@ -143,6 +143,22 @@ func (m *Machine) findEnabled() {
 
 // Step gives an enabled session one turn.
 func (m *Machine) Step(session int) Turn {
+	turn, _ := m.step(session, 1)
+	return turn
+}
+
+// Turns gives an enabled session at least one turn and at most so many, and
+// returns how many. It is as so many calls of Step, but faster, and it stops no
+// later than the first turn that changes who is enabled.
+func (m *Machine) Turns(session, most int) (taken int) {
+	if m.Pair.AwaitsReplica() {
+		most = 1 // the dump thread may have work after any turn
+	}
+	_, taken = m.step(session, most)
+	return taken
+}
+
+func (m *Machine) step(session, most int) (_ Turn, taken int) {
 	if !m.enabled.Has(session) {
 		panic(fmt.Sprintf("play: session %d is not among the enabled, %b", session, m.enabled))
 	}
@@ -155,8 +171,8 @@ func (m *Machine) Step(session int) Turn {
 	case !client.Busy():
 		m.sendNext(session)
 	}
-	if client.State() == sched.Ready {
-		client.Session().Task.Turn()
+	if taken = 1; client.State() == sched.Ready {
+		taken = client.Session().Task.Turns(most)
 	}
 	m.housekeep()
 	if step := &m.Steps[m.current[session]]; client.Blocked() || !client.Busy() {
@@ -168,7 +184,7 @@ func (m *Machine) Step(session int) Turn {
 	if turn.Barrier {
 		m.unstick()
 	}
-	return turn
+	return turn, taken
 }
 
 func (m *Machine) sendNext(session int) {
@@ -185,8 +201,8 @@ func (m *Machine) housekeep() {
 		m.turn.All()
 	}
 	// With the primary gone, the order of what is left makes no difference.
-	for session := range m.clients {
-		for m.Pair.Down() && m.hasNext(session) {
+	for session := 0; m.Pair.Down() && session < len(m.clients); session++ {
+		for m.hasNext(session) {
 			m.sendNext(session)
 		}
 	}

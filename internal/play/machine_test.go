@@ -2,6 +2,7 @@ package play_test
 
 import (
 	"fmt"
+	"math"
 	"math/bits"
 	"math/rand/v2"
 	"strings"
@@ -12,26 +13,52 @@ import (
 	"github.com/lockstep/lockstep/internal/scenario"
 )
 
-// playAtRandom takes up to so many turns, and spells them and all that came of them.
-func playAtRandom(m *play.Machine, seed uint64, turns int) string {
-	var b strings.Builder
-	random := rand.New(rand.NewPCG(seed, 1))
-	m.Reset()
-	m.RecordFootprints()
-	for ; m.Enabled() != 0; turns-- {
-		if turns == 0 {
-			return b.String()
-		}
+// stretch is some turns of one session, and who is enabled after them.
+type stretch struct {
+	session, turns int
+	enabled        play.Sessions
+}
+
+// playAtRandom takes up to so many stretches, each in one call.
+func playAtRandom(m *play.Machine, random *rand.Rand, most int) (schedule []stretch) {
+	for m.Reset(); m.Enabled() != 0 && len(schedule) < most; {
 		enabled := uint64(m.Enabled())
 		for range random.IntN(bits.OnesCount64(enabled)) {
 			enabled &= enabled - 1
 		}
-		turn := m.Step(bits.TrailingZeros64(enabled))
-		fmt.Fprintln(&b, m.Enabled(), *turn.Footprint)
+		session := bits.TrailingZeros64(enabled)
+		schedule = append(schedule, stretch{session, m.Turns(session, 1+random.IntN(5)), m.Enabled()})
 	}
+	return schedule
+}
+
+// follow takes the turns one by one, and reports whether the same were enabled.
+func follow(m *play.Machine, schedule []stretch) bool {
+	m.Reset()
+	for _, s := range schedule {
+		before := m.Enabled()
+		for range s.turns {
+			if m.Enabled() != before {
+				return false
+			}
+			m.Step(s.session)
+		}
+		if m.Enabled() != s.enabled {
+			return false
+		}
+	}
+	return true
+}
+
+// ending spells all that came of a schedule, if it is over.
+func ending(m *play.Machine) string {
+	if m.Enabled() != 0 {
+		return "unfinished"
+	}
+	var b strings.Builder
 	run, err := m.Finish()
 	if err != nil {
-		return b.String() + err.Error()
+		return err.Error()
 	}
 	for _, step := range run.Steps {
 		fmt.Fprintln(&b, step.Line, step.Observed(), step.Err, step.IDs, step.IDsSplit, step.InsertID)
@@ -59,12 +86,23 @@ func playAtRandom(m *play.Machine, seed uint64, turns int) string {
 	return b.String()
 }
 
+// writeSets has what chaos lacks: transactions that the logical clock can tell apart.
+const writeSets = `CREATE TABLE t (id INT PRIMARY KEY, v INT);
+INSERT INTO t VALUES (1,1),(2,2);
+A: UPDATE t SET v = 3 WHERE id = 1;
+B: UPDATE t SET v = 4 WHERE id = 2;
+C: UPDATE t SET v = 5 WHERE id = 1;
+`
+
 // A machine uses the memory of its earlier schedules, finished or not, and none of
-// what they did may show.
+// what they did may show. Nor may it show that turns were taken several at once.
 func TestAUsedMachinePlaysAsANewOne(t *testing.T) {
 	for seed := range uint64(*chaosRuns / 4) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		text := chaos(random, seed%3 == 0)
+		if seed == 0 {
+			text = writeSets
+		}
 		s, err := scenario.Parse("chaos", []byte(text), scenario.Options{})
 		if err != nil {
 			t.Fatal(err)
@@ -75,12 +113,15 @@ func TestAUsedMachinePlaysAsANewOne(t *testing.T) {
 		}
 		used := newMachine(t, p)
 		for round := range 10 {
-			order, turns := random.Uint64(), random.IntN(300)
-			if round%2 == 0 {
-				turns = -1
+			most := math.MaxInt
+			if round%3 == 1 {
+				most = random.IntN(60)
 			}
 			fresh := newMachine(t, p)
-			if got, want := playAtRandom(used, order, turns), playAtRandom(fresh, order, turns); got != want {
+			if schedule := playAtRandom(used, random, most); !follow(fresh, schedule) {
+				t.Fatalf("seed %d, schedule %d: a new machine cannot follow %v\n%s", seed, round, schedule, text)
+			}
+			if got, want := ending(used), ending(fresh); got != want {
 				t.Fatalf("seed %d, schedule %d: %s\n%s", seed, round, firstDifference(got, want), text)
 			}
 			fresh.Close()

@@ -25,8 +25,10 @@ type Task struct {
 	worker    *worker
 	// fresh is set from the start of a job, or the end of a wait, to the next
 	// point. Those are places to switch already, so that point is not.
-	fresh    bool
-	aborted  bool
+	fresh   bool
+	aborted bool
+	// spare is how many more turns it may take without giving way.
+	spare    int
 	timedOut bool
 	deadline time.Duration
 	parkedAt uint64
@@ -65,7 +67,12 @@ func (t *Task) fail(expected State) {
 }
 
 // Turn runs a ready task until it gives way, waits or finishes.
-func (t *Task) Turn() {
+func (t *Task) Turn() { t.Turns(1) }
+
+// Turns gives a ready task up to so many turns in a row, and returns how many it
+// took. It stops after one in which the task waits, finishes or wakes another.
+func (t *Task) Turns(most int) (taken int) {
+	t.spare = most - 1
 	t.expect(Ready)
 	s := t.scheduler
 	s.admitWoken()
@@ -75,6 +82,7 @@ func (t *Task) Turn() {
 		s.admitWoken()
 		s.ready = append(s.ready, t)
 	}
+	return most - t.spare
 }
 
 func (t *Task) resume() {
@@ -116,7 +124,11 @@ func (t *Task) Wake() {
 func (t *Task) Yield(p Point) {
 	switches := t.WouldYield(p)
 	t.fresh = false
-	if switches {
+	switch {
+	case !switches:
+	case t.spare > 0 && len(t.scheduler.woken) == 0:
+		t.spare--
+	default:
 		t.suspend(Ready)
 	}
 }

@@ -57,6 +57,12 @@ func (x *Index) Prefix(row value.Row, n int) string {
 	return string(x.Def.AppendKey(buffer[:0], row, n))
 }
 
+// PrefixLen is the length of that part.
+func (x *Index) PrefixLen(row value.Row, n int) int {
+	var buffer [64]byte
+	return len(x.Def.AppendKey(buffer[:0], row, n))
+}
+
 // Get returns the record with the key, or nil.
 func (x *Index) Get(key string) *Version { return x.records.Get(key) }
 

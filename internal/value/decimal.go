@@ -26,9 +26,9 @@ var powersOfTen = func() (p [smallDigits + 1]int64) {
 // Decimal returns coefficient / 10^scale.
 func Decimal(coefficient int64, scale int) Value {
 	if coefficient <= -smallLimit || coefficient >= smallLimit {
-		return Value{kind: KindDecimal, s: strconv.FormatInt(coefficient, 10), scale: uint8(scale)}
+		return Value{kind: KindDecimal, s: strconv.FormatInt(coefficient, 10), form: form{scale: uint8(scale)}}
 	}
-	return Value{kind: KindDecimal, n: uint64(coefficient), scale: uint8(scale)}
+	return Value{kind: KindDecimal, n: uint64(coefficient), form: form{scale: uint8(scale)}}
 }
 
 // FromDecimal returns d rounded, half away from zero, to the scale.
@@ -37,7 +37,7 @@ func FromDecimal(d decimal.Decimal, scale int) Value {
 	if c.IsInt64() {
 		return Decimal(c.Int64(), scale)
 	}
-	return Value{kind: KindDecimal, s: c.String(), scale: uint8(scale)}
+	return Value{kind: KindDecimal, s: c.String(), form: form{scale: uint8(scale)}}
 }
 
 // maxCarriedDigits is the size of MySQL's working decimal: nine words of nine digits.
@@ -59,7 +59,7 @@ func ParseDecimal(s string) (Value, bool) {
 	if !ok {
 		return Null, false
 	}
-	return Value{kind: KindDecimal, s: c.String(), scale: uint8(len(fraction))}, true
+	return Value{kind: KindDecimal, s: c.String(), form: form{scale: uint8(len(fraction))}}, true
 }
 
 // Coefficient returns an integer or a decimal as c / 10^scale, hidden digits

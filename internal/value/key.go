@@ -31,6 +31,13 @@ const (
 // members. No key is a prefix of another, and none starts with 0xFF.
 // prefixLen, unless 0, keeps only so many characters of a string.
 func AppendKey(dst []byte, v Value, t *Type, prefixLen int, descending bool) []byte {
+	if v.kind == KindInt && int64(v.n) >= 0 && t.Base.isInteger() && !t.Dynamic && !descending {
+		return appendUintKey(dst, v.n)
+	}
+	return appendAnyKey(dst, v, t, prefixLen, descending)
+}
+
+func appendAnyKey(dst []byte, v Value, t *Type, prefixLen int, descending bool) []byte {
 	start := len(dst)
 	switch {
 	case v.kind == KindNull:

@@ -81,7 +81,7 @@ func (t *Type) Store(v Value, at *Target) (Value, *sqlerr.Error) {
 	switch {
 	case v.kind == KindNull:
 		return v, nil
-	case v.kind == KindInt && t.IsInteger() && t.holds(v):
+	case v.kind == KindInt && t.Base.isInteger() && t.holds(v):
 		return v, nil
 	case t.IsTemporal():
 		return t.storeTemporal(v, at)

@@ -39,7 +39,7 @@ func Date(year, month, day int) Value {
 
 // DateTime returns a DATETIME(scale).
 func DateTime(p Parts, scale int) Value {
-	return Value{kind: KindDateTime, n: p.pack(), scale: uint8(scale)}
+	return Value{kind: KindDateTime, n: p.pack(), form: form{scale: uint8(scale)}}
 }
 
 // Time returns a TIME(scale).
@@ -47,13 +47,13 @@ func Time(p Parts, scale int) Value { return TimeOf(p.Clock(), scale) }
 
 // TimeOf returns a TIME(scale) of so many microseconds.
 func TimeOf(micros int64, scale int) Value {
-	return Value{kind: KindTime, n: uint64(micros), scale: uint8(scale)}
+	return Value{kind: KindTime, n: uint64(micros), form: form{scale: uint8(scale)}}
 }
 
 // Timestamp returns a TIMESTAMP(scale) from microseconds since 1970 UTC; 0 is
 // the zero timestamp.
 func Timestamp(unixMicro int64, scale int) Value {
-	return Value{kind: KindTimestamp, n: uint64(unixMicro), scale: uint8(scale)}
+	return Value{kind: KindTimestamp, n: uint64(unixMicro), form: form{scale: uint8(scale)}}
 }
 
 // pack orders dates as integers, the impossible ones included.

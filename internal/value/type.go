@@ -66,7 +66,9 @@ type Type struct {
 }
 
 // IsInteger reports whether t is TINYINT to BIGINT.
-func (t Type) IsInteger() bool { return t.Base >= TypeTinyInt && t.Base <= TypeBigInt }
+func (t Type) IsInteger() bool { return t.Base.isInteger() }
+
+func (b Base) isInteger() bool { return b >= TypeTinyInt && b <= TypeBigInt }
 
 // IsFloat reports whether t is FLOAT or DOUBLE.
 func (t Type) IsFloat() bool { return t.Base == TypeFloat || t.Base == TypeDouble }

@@ -47,6 +47,12 @@ type Value struct {
 	s    string
 	n    uint64
 	kind Kind
+	form
+}
+
+// form is apart because the compiler keeps a struct in registers only if it has
+// at most four fields.
+type form struct {
 	// scale is the number of fractional digits of a decimal or a time, and the
 	// width in bytes of a bit value.
 	scale uint8
@@ -90,7 +96,7 @@ func Double(f float64) Value { return Value{kind: KindDouble, n: math.Float64bit
 
 // Bit returns the value of a BIT(width) column.
 func Bit(bits uint64, width int) Value {
-	return Value{kind: KindBit, n: bits, scale: uint8((width + 7) / 8)}
+	return Value{kind: KindBit, n: bits, form: form{scale: uint8((width + 7) / 8)}}
 }
 
 // Year returns the value of a YEAR column: 0, or 1901 to 2155.
@@ -104,7 +110,7 @@ func Bytes(b string) Value { return Value{kind: KindBytes, s: b} }
 
 // HexLiteral returns the binary string that x'41' or b'1000001' denotes. Unlike
 // other strings it is a big-endian integer wherever a number is wanted.
-func HexLiteral(b string) Value { return Value{kind: KindBytes, s: b, hex: true} }
+func HexLiteral(b string) Value { return Value{kind: KindBytes, s: b, form: form{hex: true}} }
 
 // JSON returns a document whose text is already in the form that the server
 // prints. Text of unknown form goes through Type.Store.
