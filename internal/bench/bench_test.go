@@ -32,6 +32,19 @@ func BenchmarkSchedule(b *testing.B) {
 	}
 }
 
+// The same on every core.
+func BenchmarkParallel(b *testing.B) {
+	defer explore.RelaxCollector()()
+	p := must(play.Prepare(must(load(twoInserts)), play.Settings{}))
+	b.RunParallel(func(pb *testing.PB) {
+		s := must(newSampler(p, 1))
+		defer s.Close()
+		for pb.Next() {
+			must(s.schedule())
+		}
+	})
+}
+
 func benchmarkText(b *testing.B, name, text string) {
 	b.ReportAllocs()
 	for b.Loop() {

@@ -1,8 +1,9 @@
 // Bench measures Lockstep beside a warm pair of real servers, in one run, and
 // prints the tables of docs/performance.md:
 //
-//	go run ./internal/bench
+//	go run ./internal/bench [PART...]
 //
+// The parts are schedules, cold-start, million-rows and growth; the default is all.
 // It needs mariadbd or mysqld on PATH, and a machine that is otherwise idle.
 package main
 
@@ -14,6 +15,7 @@ import (
 	"os/signal"
 	"path/filepath"
 	"runtime"
+	"slices"
 
 	"github.com/lockstep/lockstep/internal/verify/live"
 	"github.com/lockstep/lockstep/internal/verify/mysqld"
@@ -21,7 +23,7 @@ import (
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := run(ctx)
+	err := run(ctx, os.Args[1:])
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
@@ -37,7 +39,22 @@ type bench struct {
 	lab     *live.Lab
 }
 
-func run(ctx context.Context) (err error) {
+// part is one measurement that can be asked for.
+type part struct {
+	name    string
+	measure func(*bench, context.Context) error
+}
+
+var parts = []part{
+	{"schedules", (*bench).searching}, {"cold-start", (*bench).coldStart}, {"million-rows", (*bench).millionRows}, {"growth", (*bench).growth},
+}
+
+func run(ctx context.Context, wanted []string) (err error) {
+	for _, name := range wanted {
+		if !slices.ContainsFunc(parts, func(p part) bool { return p.name == name }) {
+			return fmt.Errorf("no part is called %q; there are schedules, cold-start, million-rows and growth", name)
+		}
+	}
 	b := &bench{}
 	if b.program, err = mysqld.Find(ctx, ""); err != nil {
 		return err
@@ -58,20 +75,21 @@ func run(ctx context.Context) (err error) {
 
 	fmt.Printf("%s, %d cores, beside %s\n\n", runtime.Version(), runtime.GOMAXPROCS(0), b.program.Version)
 	fmt.Println("| Work | Real pair | Lockstep | Ratio |\n| --- | --- | --- | --- |")
-	perSchedule, err := b.schedules(ctx)
-	if err == nil {
-		err = b.coldStart(ctx)
-	}
-	if err == nil {
-		err = b.exhaustive(ctx, perSchedule)
-	}
-	if err == nil {
-		err = b.millionRows(ctx)
-	}
-	if err == nil {
-		err = scaling()
+	for _, p := range parts {
+		if err == nil && (len(wanted) == 0 || slices.Contains(wanted, p.name)) {
+			err = p.measure(b, ctx)
+		}
 	}
 	return err
+}
+
+// searching measures single schedules, and then whole searches against them.
+func (b *bench) searching(ctx context.Context) error {
+	perSchedule, err := b.schedules(ctx)
+	if err != nil {
+		return err
+	}
+	return b.exhaustive(ctx, perSchedule)
 }
 
 func (b *bench) install(ctx context.Context) error {

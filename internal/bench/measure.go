@@ -9,19 +9,15 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"sync"
 	"time"
 
-	"github.com/lockstep/lockstep/internal/explore"
-	"github.com/lockstep/lockstep/internal/play"
 	"github.com/lockstep/lockstep/internal/scenario"
 	"github.com/lockstep/lockstep/internal/verify/live"
 	"github.com/lockstep/lockstep/internal/verify/mysqld"
 	"github.com/lockstep/lockstep/sim"
 )
 
-// realSchedules is how many schedules the real pair plays, and so the budget of
-// one exhaustive search.
+// realSchedules is the budget of one exhaustive search, in the real pair's schedules.
 const realSchedules = 35
 
 // median times work n times.
@@ -58,57 +54,6 @@ func (b *bench) lockstep(ctx context.Context, args ...string) (output []byte, pe
 		return nil, 0, fmt.Errorf("lockstep %v: %w", args, err)
 	}
 	return output, peakMemory(cmd.ProcessState), nil
-}
-
-// schedules returns the real pair's time for one.
-func (b *bench) schedules(ctx context.Context) (time.Duration, error) {
-	theirs, err := median(realSchedules, func() error { return playReal(ctx, b.lab, twoInserts) })
-	if err != nil {
-		return 0, err
-	}
-	rate, err := sampleRate(3 * time.Second)
-	if err != nil {
-		return 0, err
-	}
-	fmt.Printf("| Schedules of `%s.sql` | %.1f a second | %.0f a second | %.0f times |\n", twoInserts, 1/theirs.Seconds(), rate, rate*theirs.Seconds())
-	return theirs, nil
-}
-
-// sampleRate plays random schedules on every core, and returns how many a second.
-func sampleRate(period time.Duration) (float64, error) {
-	s, err := load(twoInserts)
-	if err != nil {
-		return 0, err
-	}
-	p, err := play.Prepare(s, play.Settings{})
-	if err != nil {
-		return 0, err
-	}
-	defer explore.RelaxCollector()()
-	counts, errs := make([]int, runtime.GOMAXPROCS(0)), make([]error, runtime.GOMAXPROCS(0))
-	began := time.Now()
-	var workers sync.WaitGroup
-	for i := range counts {
-		workers.Go(func() { counts[i], errs[i] = sampleUntil(p, uint64(i), began.Add(period)) })
-	}
-	workers.Wait()
-	total := 0
-	for _, n := range counts {
-		total += n
-	}
-	return float64(total) / time.Since(began).Seconds(), errors.Join(errs...)
-}
-
-func sampleUntil(p *play.Prepared, seed uint64, end time.Time) (n int, err error) {
-	s, err := newSampler(p, seed)
-	if err != nil {
-		return 0, err
-	}
-	defer s.Close()
-	for ; err == nil && time.Now().Before(end); n++ {
-		_, err = s.schedule()
-	}
-	return n, err
 }
 
 func (b *bench) coldStart(ctx context.Context) error {
@@ -198,8 +143,8 @@ func (b *bench) millionRows(ctx context.Context) error {
 	return nil
 }
 
-// scaling sets ten runs of each workload against one run at ten times the size.
-func scaling() error {
+// growth sets ten runs of each workload against one run at ten times the size.
+func (*bench) growth(context.Context) error {
 	fmt.Println("\n| Ten times the | From | Time | Memory allocated |\n| --- | --- | --- | --- |")
 	for _, w := range workloads {
 		var smallBytes, bigBytes uint64

@@ -2,6 +2,7 @@ package main
 
 import (
 	"embed"
+	"errors"
 	"fmt"
 	"math"
 	"math/bits"
@@ -64,6 +65,15 @@ func (s *sampler) schedule() (consistent bool, err error) {
 		return false, err
 	}
 	return differ.Equal(run.Stores()) && run.Failure() == nil, nil
+}
+
+// consistentSchedule is for settings under which no schedule breaks the replica.
+func (s *sampler) consistentSchedule() error {
+	consistent, err := s.schedule()
+	if err == nil && !consistent {
+		err = errors.New("a schedule breaks the replica")
+	}
+	return err
 }
 
 // playText does all that the run command does, short of printing.
