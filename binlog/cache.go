@@ -29,6 +29,20 @@ type Cache struct {
 	// shape is what the last Rows event has before its rows. A row joins that
 	// event only if its own shape, built in nextShape, is the same.
 	shape, nextShape []byte
+	// whole says what the shape stands for, if its images have every column.
+	whole rowKind
+
+	// described is the latest table that was mapped, and description its Table_map.
+	described   *TableMap
+	description []byte
+}
+
+// rowKind is what decides the shape of a row whose images are whole.
+type rowKind struct {
+	table         *TableMap
+	time          uint32
+	unchecked     Unchecked
+	before, after bool
 }
 
 // NewCache returns an empty cache for the logs of a server.
@@ -77,13 +91,18 @@ func (c *Cache) Append(time uint32, body Body) error {
 // and does not allocate but to grow the cache. On an error nothing is added.
 func (c *Cache) AppendRow(time uint32, unchecked Unchecked, table *TableMap, row Row) error {
 	isMapped := slices.Contains(c.mapped, table.ID)
-	if !isMapped {
+	if !isMapped && table != c.described {
 		if err := table.check(); err != nil {
 			return err
 		}
+		c.described, c.description = table, c.layout.appendTableMap(c.description[:0], time, table)
 	}
-	if err := c.buildShape(time, unchecked, table, row); err != nil {
-		return err
+	kind := wholeKind(time, unchecked, table, row)
+	joins := isMapped && kind.table != nil && kind == c.whole
+	if !joins {
+		if err := c.buildShape(time, unchecked, table, row); err != nil {
+			return err
+		}
 	}
 	// The images go last whatever must be put before them, so they are encoded
 	// first: a value that does not fit then leaves nothing to undo.
@@ -95,14 +114,34 @@ func (c *Cache) AppendRow(time uint32, unchecked Unchecked, table *TableMap, row
 	if err != nil {
 		return err
 	}
-	c.buf = b
-	if !c.inRows() || !bytes.Equal(c.shape, c.nextShape) || len(b)-c.lastRows-len(c.shape) > maxRowsSize {
+	c.buf, c.whole = b, kind
+	if !joins && (!c.inRows() || !bytes.Equal(c.shape, c.nextShape)) {
+		c.shape, c.nextShape = c.nextShape, c.shape
+		c.openRows(start)
+	} else if len(b)-c.lastRows-len(c.shape) > maxRowsSize {
 		c.openRows(start)
 	}
 	if !isMapped {
-		c.mapTable(time, table)
+		c.mapDescribed(time)
 	}
 	return nil
+}
+
+// wholeKind returns the zero rowKind unless each image has every column.
+func wholeKind(time uint32, unchecked Unchecked, table *TableMap, row Row) rowKind {
+	if !isWhole(row.Before, table) || !isWhole(row.After, table) {
+		return rowKind{}
+	}
+	return rowKind{table, time, unchecked, row.Before != nil, row.After != nil}
+}
+
+func isWhole(image []Value, table *TableMap) bool {
+	for i := range image {
+		if image[i].Kind == KindAbsent {
+			return false
+		}
+	}
+	return image == nil || len(image) == len(table.Columns)
 }
 
 func (c *Cache) buildShape(time uint32, unchecked Unchecked, table *TableMap, row Row) error {
@@ -145,19 +184,18 @@ func (c *Cache) openRows(start int) {
 	} else {
 		c.statement, c.firstRows = start, start
 	}
-	c.shape, c.nextShape = c.nextShape, c.shape
 	c.buf = slices.Insert(c.buf, start, c.shape...)
 	c.lastRows = start
 }
 
-// mapTable puts a Table_map before the statement's first Rows event. A replica
+// mapDescribed puts a Table_map before the statement's first Rows event. A replica
 // opens all of a statement's tables there, and ignores any that is mapped later.
-func (c *Cache) mapTable(time uint32, table *TableMap) {
-	c.nextShape = c.layout.appendTableMap(c.nextShape[:0], time, table)
-	c.buf = slices.Insert(c.buf, c.firstRows, c.nextShape...)
-	c.firstRows += len(c.nextShape)
-	c.lastRows += len(c.nextShape)
-	c.mapped = append(c.mapped, table.ID)
+func (c *Cache) mapDescribed(time uint32) {
+	le.PutUint32(c.description[timeAt:], time)
+	c.buf = slices.Insert(c.buf, c.firstRows, c.description...)
+	c.firstRows += len(c.description)
+	c.lastRows += len(c.description)
+	c.mapped = append(c.mapped, c.described.ID)
 }
 
 // EndStatement flags the last Rows event as the end of its statement. It does

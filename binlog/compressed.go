@@ -49,47 +49,48 @@ type payload struct {
 	buf    []byte
 }
 
-// unpack returns the next event of the Transaction_payload in raw: first that
+// unpack decodes into e the next event of the Transaction_payload in raw: first that
 // event itself, and then those inside it.
-func (d *Decoder) unpack(raw []byte) (Event, error) {
-	event, err := d.nextInPayload(raw)
-	if err != nil {
+func (d *Decoder) unpack(e *Event, raw []byte) error {
+	if err := d.nextInPayload(e, raw); err != nil {
 		d.payload = nil
-		return Event{}, fmt.Errorf("corrupt: in a compressed transaction: %w", err)
+		return fmt.Errorf("corrupt: in a compressed transaction: %w", err)
 	}
 	d.unpacked++
 	if _, err := d.payload.events.Peek(1); errors.Is(err, io.EOF) {
 		d.unpacked = 0
 	}
-	return event, nil
+	return nil
 }
 
-func (d *Decoder) nextInPayload(raw []byte) (Event, error) {
+func (d *Decoder) nextInPayload(e *Event, raw []byte) error {
 	if d.unpacked == 0 || d.payload == nil {
 		if d.payload == nil {
 			d.payload = new(payload)
 		}
 		description, err := d.payload.open(raw[headerSize:])
 		if err != nil {
-			return Event{}, err
+			return err
 		}
 		if d.unpacked == 0 {
-			return newEvent(raw, &Other{Description: description, Ignorable: true}), nil
+			e.setHeader(raw)
+			e.Body = &Other{Description: description, Ignorable: true}
+			return nil
 		}
 		for range d.unpacked - 1 {
 			if _, err := d.payload.next(); err != nil {
-				return Event{}, err
+				return err
 			}
 		}
 	}
 	inner, err := d.payload.next()
 	if err != nil {
-		return Event{}, err
+		return err
 	}
 	if kind := replication.EventType(inner[typeAt]); kind == replication.FORMAT_DESCRIPTION_EVENT || kind == replication.TRANSACTION_PAYLOAD_EVENT {
-		return Event{}, fmt.Errorf("it holds %s", describe(kind))
+		return fmt.Errorf("it holds %s", describe(kind))
 	}
-	return d.decodeEvent(inner)
+	return d.decodeEvent(e, inner)
 }
 
 // open starts on the body of a Transaction_payload, and describes it.

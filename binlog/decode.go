@@ -14,24 +14,16 @@ import (
 
 var errShort = errors.New("its fields run past its end")
 
-func newEvent(raw []byte, body Body) Event {
-	name := eventTypes[raw[typeAt]]
-	if name == "" {
-		name = "Unknown"
+// setHeader fills in what an event's header says, other than its place.
+func (e *Event) setHeader(raw []byte) {
+	e.Type, e.Time, e.ServerID = eventTypes[raw[typeAt]], le.Uint32(raw[timeAt:]), le.Uint32(raw[serverAt:])
+	if e.Type == "" {
+		e.Type = "Unknown"
 	}
-	return Event{Type: name, Time: le.Uint32(raw[timeAt:]), ServerID: le.Uint32(raw[serverAt:]), Body: body}
 }
 
-// decodeEvent decodes a header and a body.
-func (d *Decoder) decodeEvent(raw []byte) (Event, error) {
-	body, err := d.decodeBody(raw)
-	if err != nil {
-		return Event{}, fmt.Errorf("cannot read %s: %w", describe(replication.EventType(raw[typeAt])), err)
-	}
-	return newEvent(raw, body), nil
-}
-
-func (d *Decoder) decodeBody(raw []byte) (_ Body, err error) {
+// decodeEvent decodes a header and a body into e.
+func (d *Decoder) decodeEvent(e *Event, raw []byte) (err error) {
 	// go-mysql trusts the lengths that it reads, and indexes past the end when
 	// they lie. That can be recovered from. Counts that would make it allocate
 	// or loop cannot, so each is checked before go-mysql sees it.
@@ -42,7 +34,16 @@ func (d *Decoder) decodeBody(raw []byte) (_ Body, err error) {
 			}
 			err = errShort
 		}
+		if err != nil {
+			err = fmt.Errorf("cannot read %s: %w", describe(replication.EventType(raw[typeAt])), err)
+		}
 	}()
+	e.setHeader(raw)
+	e.Body, err = d.decodeBody(raw)
+	return err
+}
+
+func (d *Decoder) decodeBody(raw []byte) (_ Body, err error) {
 	kind, flags, body := replication.EventType(raw[typeAt]), le.Uint16(raw[flagsAt:]), raw[headerSize:]
 	if shape, ok := rowsShapeOf(kind); ok {
 		return d.decodeRows(shape, body)
@@ -283,7 +284,7 @@ func (d *Decoder) decodeLoad(body []byte, flags uint16) (Body, error) {
 func (d *Decoder) decodeStatus(q *Query, status []byte) error {
 	c := cursor{rest: status}
 	for len(c.rest) > 0 {
-		switch c.uint(1) {
+		switch c.uint8() {
 		case statusFlags2:
 			flags := c.uint(4)
 			q.AutoIsNull, q.NoAutocommit = flags&flagAutoIsNull != 0, flags&flagNoAutocommit != 0

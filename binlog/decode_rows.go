@@ -19,18 +19,22 @@ type rowsShape struct{ before, after, extraData, compressed bool }
 
 func rowsShapeOf(kind replication.EventType) (_ rowsShape, isRows bool) {
 	// Each family has three types in a row: write, update, delete.
-	for _, write := range [...]replication.EventType{
-		replication.WRITE_ROWS_EVENTv2, replication.WRITE_ROWS_EVENTv1, replication.MARIADB_WRITE_ROWS_COMPRESSED_EVENT_V1,
-	} {
-		if write <= kind && kind <= write+2 {
-			return rowsShape{
-				before: kind != write, after: kind != write+2,
-				extraData:  write == replication.WRITE_ROWS_EVENTv2,
-				compressed: write == replication.MARIADB_WRITE_ROWS_COMPRESSED_EVENT_V1,
-			}, true
-		}
+	var write replication.EventType
+	switch {
+	case kind-replication.WRITE_ROWS_EVENTv2 < 3:
+		write = replication.WRITE_ROWS_EVENTv2
+	case kind-replication.WRITE_ROWS_EVENTv1 < 3:
+		write = replication.WRITE_ROWS_EVENTv1
+	case kind-replication.MARIADB_WRITE_ROWS_COMPRESSED_EVENT_V1 < 3:
+		write = replication.MARIADB_WRITE_ROWS_COMPRESSED_EVENT_V1
+	default:
+		return rowsShape{}, false
 	}
-	return rowsShape{}, false
+	return rowsShape{
+		before: kind != write, after: kind != write+2,
+		extraData:  write == replication.WRITE_ROWS_EVENTv2,
+		compressed: write == replication.MARIADB_WRITE_ROWS_COMPRESSED_EVENT_V1,
+	}, true
 }
 
 func (d *Decoder) decodeRows(shape rowsShape, body []byte) (_ Body, err error) {
@@ -175,15 +179,17 @@ func (d *Decoder) appendImages(values []Value, t *mappedTable, present, data []b
 		return nil, errors.New("a value is malformed")
 	}
 	for _, image := range e.Rows {
+		values = append(values, make([]Value, len(image))...)
+		row := values[len(values)-len(image):]
 		for i, decoded := range image {
-			v := Value{Kind: KindAbsent}
-			if hasBit(present, i) {
-				var err error
-				if v, err = t.Columns[i].newValue(decoded); err != nil {
-					return nil, err
-				}
+			var err error
+			if n, ok := decoded.(int32); ok && t.Columns[i].Type == TypeInt && !t.Columns[i].Unsigned {
+				row[i].Kind, row[i].Int = KindInt, int64(n) // the commonest, without the detour
+			} else if !hasBit(present, i) {
+				row[i].Kind = KindAbsent
+			} else if row[i], err = t.Columns[i].newValue(decoded); err != nil {
+				return nil, err
 			}
-			values = append(values, v)
 		}
 	}
 	return values, nil

@@ -114,7 +114,7 @@ func (d *Decoder) Clone() *Decoder {
 // It returns io.EOF if data is empty, and otherwise fails with an [*Error].
 // After a failure the decoder has not moved, so a log that was cut short can be
 // resumed when more of it has come.
-func (d *Decoder) Next(data []byte) (Event, error) {
+func (d *Decoder) Next(data []byte) (event Event, err error) {
 	if len(data) == 0 {
 		return Event{}, io.EOF
 	}
@@ -125,8 +125,7 @@ func (d *Decoder) Next(data []byte) (Event, error) {
 		}
 		pos, data = Pos(len(magic)), data[len(magic):]
 	}
-	event, err := d.decodeAt(pos, data)
-	if err != nil {
+	if err := d.decodeAt(&event, pos, data); err != nil {
 		return Event{}, &Error{Pos: pos, Err: err}
 	}
 	d.pos = event.End
@@ -169,43 +168,42 @@ func (d *Decoder) eventSize(pos Pos, header []byte) (int, error) {
 	return int(size), nil
 }
 
-func (d *Decoder) decodeAt(pos Pos, data []byte) (Event, error) {
+func (d *Decoder) decodeAt(event *Event, pos Pos, data []byte) error {
 	size, err := d.eventSize(pos, data)
 	if err != nil {
-		return Event{}, err
+		return err
 	}
 	kind := replication.EventType(data[typeAt])
 	if len(data) < size {
-		return Event{}, truncated{describe(kind), len(data), size}
+		return truncated{describe(kind), len(data), size}
 	}
 	raw := data[:size:size]
 	switch {
 	case kind == replication.FORMAT_DESCRIPTION_EVENT:
 		// It says itself whether it has a checksum.
 	case !d.described:
-		return Event{}, fmt.Errorf("corrupt: the log begins with %s, and not with a format description", describe(kind))
+		return fmt.Errorf("corrupt: the log begins with %s, and not with a format description", describe(kind))
 	case d.checksums:
 		if d.unpacked == 0 {
 			if err := verify(raw); err != nil {
-				return Event{}, err
+				return err
 			}
 		}
 		raw = raw[: size-checksumSize : size-checksumSize]
 	}
-	var event Event
 	if kind == replication.TRANSACTION_PAYLOAD_EVENT {
-		event, err = d.unpack(raw)
+		err = d.unpack(event, raw)
 	} else {
-		event, err = d.decodeEvent(raw)
+		err = d.decodeEvent(event, raw)
 	}
 	if err != nil {
-		return Event{}, err
+		return err
 	}
 	event.Pos, event.End = pos, pos+Pos(size)
 	if end := le.Uint32(raw[endAt:]); end != 0 && end != uint32(event.End) {
 		d.relayed = true
 	}
-	return event, nil
+	return nil
 }
 
 func describe(kind replication.EventType) string {

@@ -15,13 +15,13 @@ import (
 // appendHeader begins an event. Its size is filled in by endEvent, and its
 // server id, position and checksum when it reaches a file.
 func appendHeader(b []byte, time uint32, kind replication.EventType, flags uint16) []byte {
-	b = append(le.AppendUint32(b, time), byte(kind))
-	return le.AppendUint16(appendZeros(b, flagsAt-serverAt), flags)
+	b = le.AppendUint32(le.AppendUint64(append(le.AppendUint32(b, time), byte(kind)), 0), 0)
+	return le.AppendUint16(b, flags)
 }
 
 // endEvent ends the event that begins at b[start].
 func endEvent(b []byte, start int) []byte {
-	b = appendZeros(b, checksumSize)
+	b = le.AppendUint32(b, 0) // the checksum
 	le.PutUint32(b[start+sizeAt:], uint32(len(b)-start))
 	return b
 }

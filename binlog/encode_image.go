@@ -26,6 +26,9 @@ func appendPresence(b []byte, image []Value) (_ []byte, present int) {
 // appendImage appends a bitmap of the NULLs among the columns present, and then
 // the other values. A nil image appends nothing.
 func appendImage(b []byte, table *TableMap, image []Value) ([]byte, error) {
+	if image == nil {
+		return b, nil
+	}
 	present := 0
 	for i := range image {
 		if image[i].Kind != KindAbsent {
@@ -33,7 +36,9 @@ func appendImage(b []byte, table *TableMap, image []Value) ([]byte, error) {
 		}
 	}
 	nullsAt := len(b)
-	b = appendZeros(b, bitmapSize(present))
+	for range bitmapSize(present) {
+		b = append(b, 0)
+	}
 	n := 0
 	for i := range image {
 		switch v := &image[i]; v.Kind {

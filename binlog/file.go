@@ -18,6 +18,8 @@ type File struct {
 	// event never straddles two chunks.
 	frozen []chunk
 	tail   chunk
+	// room is where the tail starts after each Restore.
+	room []byte
 }
 
 type chunk struct {
@@ -27,7 +29,7 @@ type chunk struct {
 
 const (
 	// firstTail is room for a few small transactions.
-	firstTail = 768
+	firstTail = 4096
 	// chunkSize bounds what is copied when the tail grows.
 	chunkSize = 1 << 20
 )
@@ -62,9 +64,6 @@ func (f *File) Commit(time uint32, gtid GTID, cache *Cache) Placement {
 	cache.EndStatement()
 	if len(f.tail.data)+len(cache.buf) > chunkSize {
 		f.frozen, f.tail = f.chunks(), chunk{start: f.Size()}
-	}
-	if f.tail.data == nil {
-		f.tail.data = make([]byte, 0, firstTail)
 	}
 	at := Placement{Start: f.Size()}
 	start := len(f.tail.data)
@@ -152,6 +151,15 @@ func (f *File) Truncate(size Pos) {
 // f, so several goroutines may clone one file at once.
 func (f *File) Clone() *File {
 	return &File{server: f.server, layout: f.layout, frozen: f.chunks(), tail: chunk{start: f.Size()}}
+}
+
+// Restore makes f what a clone of another file would be, in the memory that it
+// has. The bytes that f has handed out, and its clones, must not be used again.
+func (f *File) Restore(from *File) {
+	if f.room == nil {
+		f.room = make([]byte, 0, firstTail)
+	}
+	f.server, f.layout, f.frozen, f.tail = from.server, from.layout, from.chunks(), chunk{from.Size(), f.room}
 }
 
 // chunks returns the whole file as chunks that nothing will append to.

@@ -127,14 +127,33 @@ func (c *cursor) take(n uint64) []byte {
 	return field
 }
 
-// uint reads a little-endian number of size bytes.
-func (c *cursor) uint(size int) uint64 { return mysql.FixedLengthInt(c.take(uint64(size))) }
+// uint reads a little-endian number of size bytes, 8 at most.
+func (c *cursor) uint(size int) uint64 {
+	if len(c.rest) < 8 {
+		return mysql.FixedLengthInt(c.take(uint64(size)))
+	}
+	n := le.Uint64(c.rest) & (1<<(8*size) - 1)
+	c.rest = c.rest[size:]
+	return n
+}
 
-func (c *cursor) uint16() uint16 { return uint16(c.uint(2)) }
+func (c *cursor) uint8() uint8 {
+	if field := c.take(1); field != nil {
+		return field[0]
+	}
+	return 0
+}
+
+func (c *cursor) uint16() uint16 {
+	if field := c.take(2); field != nil {
+		return le.Uint16(field)
+	}
+	return 0
+}
 
 // packed reads a length-encoded integer.
 func (c *cursor) packed() uint64 {
-	switch first := c.uint(1); first {
+	switch first := c.uint8(); first {
 	case 0xfc:
 		return c.uint(2)
 	case 0xfd:
@@ -142,9 +161,9 @@ func (c *cursor) packed() uint64 {
 	case 0xfe:
 		return c.uint(8)
 	default:
-		return first
+		return uint64(first)
 	}
 }
 
 // name reads a string behind its one-byte length.
-func (c *cursor) name() []byte { return c.take(c.uint(1)) }
+func (c *cursor) name() []byte { return c.take(uint64(c.uint8())) }

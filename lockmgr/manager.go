@@ -68,7 +68,7 @@ type Manager struct {
 
 	// indexes is sorted, and recent spares most searches of it.
 	indexes []*queues
-	recent  [16]*queues
+	recent  [recentIndexes]*queues
 	// held counts the locks in them.
 	held int
 	// clock numbers lock structures and waits.

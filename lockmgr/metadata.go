@@ -109,7 +109,10 @@ type Ticket struct {
 }
 
 // ticketQueue is the tickets of one name, oldest first.
-type ticketQueue struct{ first *Ticket }
+type ticketQueue struct {
+	name  string
+	first *Ticket
+}
 
 // Weight decides a deadlock, where the lighter request loses: one for a read or
 // a write is lighter than one for DDL.
@@ -130,6 +133,8 @@ type Metadata struct {
 
 	// queues has every name with a ticket, and up to keptQueues without.
 	queues map[string]*ticketQueue
+	// recent has some of them by how their names end, which spares most hashing.
+	recent [16]*ticketQueue
 	// held counts the tickets in them.
 	held    int
 	tickets reuse.Slab[Ticket]
@@ -144,20 +149,33 @@ const keptQueues = 256
 func (m *Metadata) Reset() {
 	if m.held > 0 {
 		m.queues, m.held = nil, 0
+		clear(m.recent[:])
 	}
 	m.tickets.Rewind()
 }
 
 func (m *Metadata) queueOf(name string) *ticketQueue {
+	recent := &m.recent[uint(len(name)+int(lastByte(name)))%uint(len(m.recent))]
+	if q := *recent; q != nil && q.name == name {
+		return q
+	}
 	q := m.queues[name]
 	if q == nil {
 		if m.queues == nil {
 			m.queues = map[string]*ticketQueue{}
 		}
-		q = &ticketQueue{}
+		q = &ticketQueue{name: name}
 		m.queues[name] = q
 	}
+	*recent = q
 	return q
+}
+
+func lastByte(s string) byte {
+	if s == "" {
+		return 0
+	}
+	return s[len(s)-1]
 }
 
 // Acquire asks for a lock on a name, and answers Granted or Waiting. An upgrade
@@ -247,6 +265,7 @@ func (m *Metadata) unlink(ticket *Ticket) *Ticket {
 	m.held--
 	if ticket.queue.first == nil && len(m.queues) > keptQueues {
 		delete(m.queues, ticket.Name)
+		clear(m.recent[:])
 	}
 	return ticket.queue.first
 }

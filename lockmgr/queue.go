@@ -16,8 +16,10 @@ type queues struct {
 	records         ordered.Map[*Lock]
 }
 
+const recentIndexes = 16
+
 func (m *Manager) queuesOf(index IndexID) *queues {
-	if q := m.recent[int(index)%len(m.recent)]; q != nil && q.index == index {
+	if q := m.recent[index%recentIndexes]; q != nil && q.index == index {
 		return q
 	}
 	return m.findQueues(index)
@@ -28,7 +30,7 @@ func (m *Manager) findQueues(index IndexID) *queues {
 	if !ok {
 		m.indexes = slices.Insert(m.indexes, at, &queues{index: index})
 	}
-	m.recent[int(index)%len(m.recent)] = m.indexes[at]
+	m.recent[index%recentIndexes] = m.indexes[at]
 	return m.indexes[at]
 }
 

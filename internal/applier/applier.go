@@ -39,9 +39,7 @@ type Applier struct {
 	// context gathers the events that come before a Query.
 	context engine.Context
 	files   map[uint32][]byte
-	// opener is the statement for the rows of mapped, the latest table.
-	mapped *binlog.TableMap
-	opener *engine.Statement
+	latest  rowTarget
 }
 
 // New returns an applier with a session of its own on the server.

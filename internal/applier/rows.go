@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep/lockstep/binlog"
 	"github.com/lockstep/lockstep/internal/engine"
 	"github.com/lockstep/lockstep/internal/rowimage"
+	"github.com/lockstep/lockstep/internal/schema"
 	"github.com/lockstep/lockstep/internal/sql"
 	"github.com/lockstep/lockstep/internal/sqlerr"
 )
@@ -25,21 +26,11 @@ func (a *Applier) rows(e *binlog.Rows, opts engine.Options) *sqlerr.Error {
 	if g := &server.Globals; g.BinlogFormat == engine.FormatStatement && g.LogReplicaUpdates && !server.Profile.AppliesRowsAlways {
 		return errCannotLogRows
 	}
-	st, err := a.statementFor(e.Table)
-	if err != nil {
+	if err := a.aimAt(e.Table); err != nil {
 		return serverError(err)
 	}
 	s.Vars.ForeignKeyChecks, s.Vars.Stride = !e.Unchecked.ForeignKeys, autoinc.Stride{Increment: 1, Offset: 1}
-	failure := s.ApplyRows(st, opts, func(table engine.Rows) error {
-		decoder, err := rowimage.NewDecoder(e.Table, table.Def(), &server.Profile.Dialect)
-		for i := 0; i < len(e.Rows) && err == nil; i++ {
-			err = a.row(&table, decoder, e.Rows[i])
-			if failure := sqlerr.As(err); failure != nil && server.Globals.Idempotent && slices.Contains(tolerated, failure.Code) {
-				err = nil
-			}
-		}
-		return err
-	}).Err
+	failure := s.ApplyRows(a.latest.opener, opts, func(table *engine.Rows) error { return a.applyRows(table, e) })
 	switch renumbered := server.Profile.ConversionError; {
 	case failure == nil:
 	case failure.Code == mysql.ER_NO_SUCH_TABLE:
@@ -50,18 +41,50 @@ func (a *Applier) rows(e *binlog.Rows, opts engine.Options) *sqlerr.Error {
 	return failure
 }
 
-// statementFor returns the statement that opens a mapped table.
-func (a *Applier) statementFor(m *binlog.TableMap) (_ *engine.Statement, err error) {
-	if a.mapped != m {
-		if a.opener, err = a.statements.forRows(sql.TableName{Database: m.Database, Name: m.Table}); err != nil {
-			return nil, err
-		}
-		a.mapped = m
-	}
-	return a.opener, nil
+// rowTarget is what was worked out for the table of the latest Rows event, and
+// mostly serves the next.
+type rowTarget struct {
+	mapped *binlog.TableMap
+	// opener is the statement that opens the table.
+	opener *engine.Statement
+	// decoder has checked the mapping against def, if that is not nil.
+	def     *schema.Table
+	decoder rowimage.Decoder
 }
 
-func (a *Applier) row(table *engine.Rows, decoder rowimage.Decoder, change binlog.Row) error {
+func (a *Applier) aimAt(m *binlog.TableMap) error {
+	if a.latest.mapped == m {
+		return nil
+	}
+	opener, err := a.statements.forRows(sql.TableName{Database: m.Database, Name: m.Table})
+	if err == nil {
+		a.latest = rowTarget{mapped: m, opener: opener}
+	}
+	return err
+}
+
+func (a *Applier) applyRows(table *engine.Rows, e *binlog.Rows) error {
+	server := a.Session.Server
+	if a.latest.def != table.Def() {
+		decoder, err := rowimage.NewDecoder(e.Table, table.Def(), &server.Profile.Dialect)
+		if err != nil {
+			return err
+		}
+		a.latest.def, a.latest.decoder = table.Def(), decoder
+	}
+	for i := range e.Rows {
+		err := a.row(table, a.latest.decoder, &e.Rows[i])
+		if err == nil {
+			continue
+		}
+		if failure := sqlerr.As(err); failure == nil || !server.Globals.Idempotent || !slices.Contains(tolerated, failure.Code) {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *Applier) row(table *engine.Rows, decoder rowimage.Decoder, change *binlog.Row) error {
 	if change.Before == nil {
 		row := table.NewRow()
 		if err := decoder.FillNew(row, change.After, a.context.Start.UnixMicro()); err != nil {

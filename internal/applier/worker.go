@@ -43,7 +43,7 @@ func (w *worker) connect(r *Replica, name string) {
 	}
 	*w = worker{replica: r, decoder: w.decoder, header: w.header, job: w.job, Applier: Applier{
 		Session: r.server.Connect(name), statements: r.statements, temporaries: r.temporaries,
-		beforeCommit: w.beforeCommit, mapped: w.mapped, opener: w.opener,
+		beforeCommit: w.beforeCommit, latest: w.latest,
 	}}
 }
 

@@ -106,32 +106,41 @@ type run struct {
 	state string
 }
 
+// clear zeroes the state, but for the memory of its lists.
+func (r *run) clear() {
+	tables, tickets := r.tables[:0], r.tickets[:0]
+	*r = run{}
+	r.tables, r.tickets = tables, tickets
+}
+
 // Exec runs a statement. It must be called in the session's task.
 func (s *Session) Exec(st *Statement, opts Options) Result {
-	s.begin(st, opts)
-	return s.finish(s.dispatch(st))
+	s.begin(st, &opts)
+	s.finish(s.dispatch(st))
+	return s.run.result
 }
 
 // Fail reports a statement that could not be parsed as one that failed, so that
 // SHOW WARNINGS has it.
 func (s *Session) Fail(err error) Result {
-	s.begin(&Statement{}, Options{})
-	return s.finish(err)
+	s.begin(&Statement{}, &Options{})
+	s.finish(err)
+	return s.run.result
 }
 
-func (s *Session) begin(st *Statement, opts Options) {
+func (s *Session) begin(st *Statement, opts *Options) {
 	r := &s.run
-	tables, tickets := r.tables[:0], r.tickets[:0]
-	*r = run{}
-	r.Options, r.statement, r.start, r.tables, r.tickets = opts, st, s.Server.Time(), tables, tickets
+	r.clear()
+	r.Options, r.statement, r.start = *opts, st, s.Server.Time()
 	if opts.Replay != nil {
 		s.replay(opts.Replay)
 	}
 }
 
-func (s *Session) finish(err error) Result {
+func (s *Session) finish(err error) {
 	s.releaseStatementLocks()
 	s.scratch.Clear()
+	s.inserter.rows, s.rows.hashed = nil, nil
 	r := &s.run.result
 	r.Zone, s.rowCount = s.Vars.Zone, int64(r.Affected)
 	if err != nil {
@@ -151,7 +160,6 @@ func (s *Session) finish(err error) Result {
 		}
 	}
 	s.run.statement, s.idleSince = nil, s.Server.Scheduler.Now()
-	return *r
 }
 
 func (s *Session) dispatch(st *Statement) error {

@@ -55,10 +55,11 @@ func newCounter(def *schema.Table, next uint64, saturates bool) autoinc.Counter 
 // idOf reads a row's auto-increment column. A negative id counts as 0.
 func idOf(def *schema.Table, row value.Row) uint64 {
 	v := row[def.AutoIncrement]
-	if v.Kind() != value.KindUint && v.Int() < 0 {
+	id := v.Int()
+	if id < 0 && v.Kind() != value.KindUint {
 		return 0
 	}
-	return v.Uint()
+	return uint64(id)
 }
 
 func idValue(t *value.Type, id uint64) value.Value {

@@ -29,7 +29,8 @@ type inserter struct {
 }
 
 func (s *Session) insert(p *query.Insert) error {
-	in := inserter{Session: s, table: s.stored(p.Table), rows: p.Start(s.context())}
+	in := &s.inserter
+	*in = inserter{Session: s, table: s.stored(p.Table), rows: p.Start(s.context())}
 	s.startIDs(in.table, p.ValuesRows)
 	switch ast := s.run.statement.AST.(type) {
 	case *sql.LoadData:
@@ -38,11 +39,11 @@ func (s *Session) insert(p *query.Insert) error {
 		if err != nil {
 			return err
 		}
-		return in.rows.Load(data, in.write)
+		return in.rows.Load(data, s.insertStep)
 	case *sql.Insert:
 		in.upserts, in.passesDuplicates = ast.OnDuplicate != nil, ast.Replace || ast.Query != nil
 	}
-	return in.rows.Run(in.write)
+	return in.rows.Run(s.insertStep)
 }
 
 func (s *Session) readFile(name string) (data []byte, err error) {
@@ -80,8 +81,11 @@ func (in *inserter) write(row value.Row) error {
 // that was in the way and must try again.
 func (in *inserter) attempt(row value.Row, generated uint64) (done bool, err error) {
 	err = in.insertRow(in.table, row)
-	clash, isDuplicate := errors.AsType[*duplicate](err)
-	if err == nil {
+	var clash *duplicate
+	isDuplicate := false
+	if err != nil {
+		clash, isDuplicate = errors.AsType[*duplicate](err)
+	} else {
 		// The row is in place even if the counter's lock cannot be had.
 		in.noteRow(row, generated)
 		in.run.result.Affected++

@@ -50,6 +50,9 @@ func waitState(lockName string) string {
 // touchMetadata notes a lock in the footprint. The modes that ordinary
 // statements take never conflict with each other, so they count as reads.
 func (s *Server) touchMetadata(name string, mode lockmgr.MetadataMode) {
+	if s.Footprint == nil {
+		return
+	}
 	weak := mode == lockmgr.IntentionExclusive || mode == lockmgr.SharedRead || mode == lockmgr.SharedWrite
 	s.Footprint.Range(footprint.Metadata, name, name, !weak)
 }

@@ -31,14 +31,15 @@ func RowStatement(table sql.TableName) *Statement {
 }
 
 // ApplyRows runs change as one statement. It must be called in the session's task.
-func (s *Session) ApplyRows(st *Statement, opts Options, change func(Rows) error) Result {
-	s.begin(st, opts)
-	return s.finish(s.withTables(st, func() error {
-		rows := Rows{session: s, table: s.run.tables[0].stored}
+func (s *Session) ApplyRows(st *Statement, opts Options, change func(*Rows) error) *sqlerr.Error {
+	s.begin(st, &opts)
+	s.finish(s.withTables(st, func() error {
+		s.rows = Rows{session: s, table: s.run.tables[0].stored}
 		s.run.writes = true
-		s.startIDs(rows.table, 1)
-		return change(rows)
+		s.startIDs(s.rows.table, 1)
+		return change(&s.rows)
 	}))
+	return s.run.result.Err
 }
 
 // Def is the table's definition on this server.

@@ -51,12 +51,25 @@ type World struct {
 // Server is one MySQL server.
 type Server struct {
 	*World
-	Profile *profile.Profile
-	Role    trace.Server
-	Store   *storage.Store
+	serverState
 	Globals Variables
+
+	// The rest stays, or keeps its memory, when the server is restored.
+
+	Store *storage.Store
 	// Replication answers what the engine alone cannot. It may be nil.
 	Replication Replication
+	locks       lockmgr.Manager
+	metadata    lockmgr.Metadata
+	// sessions is sorted by ID.
+	sessions []*Session
+	spare    reuse.Slab[Session]
+}
+
+// serverState is what Restore replaces as a whole.
+type serverState struct {
+	Profile *profile.Profile
+	Role    trace.Server
 	// StartingUp lets SET GLOBAL change read-only variables.
 	StartingUp bool
 	// Deadlocks counts the deadlocks that were broken.
@@ -64,24 +77,19 @@ type Server struct {
 
 	// databases gives each database's default collation. It is replaced, never
 	// changed, so that clones can share it; the same goes for relations.
-	databases map[string]*value.Collation
-	relations relationMap
-	locks     lockmgr.Manager
-	metadata  lockmgr.Metadata
-	// sessions is sorted by ID.
-	sessions    []*Session
+	databases   map[string]*value.Collation
+	relations   relationMap
 	lastSession ConnectionID
 	// flushing counts the FLUSH TABLES that wait for running statements.
 	flushing     int
 	lastDeadlock *trace.Deadlock
-	spare        reuse.Slab[Session]
 }
 
 // New starts an empty server.
 func New(w *World, p *profile.Profile, role trace.Server) *Server {
 	s := &Server{
-		World: w, Profile: p, Role: role, Store: &storage.Store{}, Globals: defaultVariables(p),
-		databases: map[string]*value.Collation{DefaultDatabase: nil},
+		World: w, Store: &storage.Store{}, Globals: defaultVariables(p),
+		serverState: serverState{Profile: p, Role: role, databases: map[string]*value.Collation{DefaultDatabase: nil}},
 	}
 	s.Globals.ServerID = uint32(role) + 1
 	s.connectParts()
@@ -103,11 +111,10 @@ func (s *Server) Restore(from *Server) {
 	for _, open := range s.sessions {
 		*open = Session{} // what it holds must not pass to its next user
 	}
-	*s = Server{
-		Profile: from.Profile, Role: from.Role, Globals: from.Globals,
-		databases: from.databases, relations: from.foreignKeys(), lastSession: from.lastSession,
-		World: s.World, Replication: s.Replication, Store: s.Store, locks: s.locks, metadata: s.metadata, sessions: s.sessions[:0], spare: s.spare,
+	s.serverState = serverState{
+		Profile: from.Profile, Role: from.Role, databases: from.databases, relations: from.foreignKeys(), lastSession: from.lastSession,
 	}
+	s.Globals, s.sessions = from.Globals, s.sessions[:0]
 	s.Store.Restore(from.Store)
 	s.locks.Reset()
 	s.metadata.Reset()

@@ -25,6 +25,26 @@ type Temporaries map[sql.TableName]*storage.Table
 
 // Session is one connection.
 type Session struct {
+	sessionState
+
+	// The rest keeps its memory when a closed session is used again.
+
+	trx transaction
+	run run
+	// owner holds the metadata locks. Those that outlive a transaction are
+	// also listed in tableLocks or readLock.
+	owner   lockmgr.Owner
+	scratch query.Scratch
+	// rows and inserter serve the running statement, if it is of their kind.
+	rows     Rows
+	inserter inserter
+	// commitStep and insertStep are commitInEngine and inserter.write, bound once.
+	commitStep func()
+	insertStep func(value.Row) error
+}
+
+// sessionState is what starts at zero in each session.
+type sessionState struct {
 	Server *Server
 	ID     ConnectionID
 	// Name is what the trace calls the session.
@@ -40,15 +60,6 @@ type Session struct {
 	// Killed is set by KILL: whoever owns the session should close it.
 	Killed bool
 
-	trx     transaction
-	run     run
-	scratch query.Scratch
-	// commitStep is commitInEngine, bound once.
-	commitStep func()
-
-	// owner holds the metadata locks. Those that outlive a transaction are
-	// also listed in tableLocks or readLock.
-	owner      lockmgr.Owner
 	tableLocks *tableLocks
 	readLock   []*lockmgr.Ticket
 
@@ -76,8 +87,14 @@ func (s *Server) ConnectAside() *Session { return s.newSession(0, "start-up") }
 
 func (s *Server) newSession(id ConnectionID, name string) *Session {
 	c := s.spare.Next()
-	c.clear()
-	c.Server, c.ID, c.Name, c.Task, c.Vars, c.rowCount = s, id, name, s.Scheduler.NewTask(), s.Globals, -1
+	c.sessionState = sessionState{}
+	c.trx.clear()
+	c.run.clear()
+	if c.commitStep == nil {
+		c.commitStep, c.insertStep = c.commitInEngine, c.inserter.write
+	}
+	c.Server, c.ID, c.Name, c.Task, c.rowCount = s, id, name, s.Scheduler.NewTask(), -1
+	c.Vars = s.Globals
 	if s.hasDatabase(DefaultDatabase) {
 		c.Schema = DefaultDatabase
 	}
@@ -86,17 +103,6 @@ func (s *Server) newSession(id ConnectionID, name string) *Session {
 	c.idleSince = s.Scheduler.Now()
 	c.resetCharacteristics()
 	return c
-}
-
-// clear zeroes a new or closed session, but for the memory that it grew.
-func (s *Session) clear() {
-	data, locks, owner, tables, tickets, scratch, commitStep := s.trx.data, s.trx.locks, s.owner, s.run.tables, s.run.tickets, s.scratch, s.commitStep
-	*s = Session{}
-	s.trx.data, s.trx.locks, s.owner, s.run.tables, s.run.tickets, s.scratch, s.commitStep = data, locks, owner, tables[:0], tickets[:0], scratch, commitStep
-	s.trx.data.ID, s.trx.locks.NonTransactional = 0, false
-	if commitStep == nil {
-		s.commitStep = s.commitInEngine
-	}
 }
 
 // Close rolls back, frees every lock and ends a session that is running no
@@ -116,7 +122,7 @@ func (s *Session) disconnect() {
 
 // Reset drops what a connection pool must not pass on to its next user.
 func (s *Session) Reset() {
-	s.begin(nil, Options{})
+	s.begin(nil, &Options{})
 	s.run.interrupted = true
 	s.rollback()
 	s.dropTemporaries()

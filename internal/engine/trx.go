@@ -36,6 +36,14 @@ type transaction struct {
 	ids []writtenIDs
 }
 
+// clear zeroes a transaction that has ended, but for the memory that it grew.
+func (t *transaction) clear() {
+	data, locks := t.data, t.locks
+	*t = transaction{}
+	t.data, t.locks = data, locks
+	t.data.ID, t.locks.NonTransactional = 0, false
+}
+
 type savepoint struct {
 	name string
 	// started is whether InnoDB had joined the transaction by then.

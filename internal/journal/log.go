@@ -123,6 +123,8 @@ type Log struct {
 type memory struct {
 	// caches are empty, and not in use.
 	caches []*binlog.Cache
+	// file is the one that was current when the log was restored.
+	file binlog.File
 	// maps remembers how tables are described.
 	maps map[*schema.Table]*binlog.TableMap
 	// The slabs are rewound when the log is restored.
@@ -150,7 +152,7 @@ func (l *Log) Clone(server *engine.Server) *Log {
 }
 
 // Restore makes l a copy of the log that it was cloned from, in which all is on
-// disk. Its Transactions, and its sessions' writers, must not be used again.
+// disk. Its Transactions, its bytes and its sessions' writers, must not be used again.
 func (l *Log) Restore(from *Log) {
 	*l = Log{
 		source: from.source, uuid: from.uuid, utf8mb4: from.utf8mb4, files: append(l.files[:0], from.files...), synced: from.End().Offset,
@@ -158,7 +160,8 @@ func (l *Log) Restore(from *Log) {
 		clock:  logicalClock{sequence: from.clock.sequence, committed: from.clock.committed, writers: l.clock.writers},
 		server: l.server, OnStage: l.OnStage, Transactions: l.Transactions[:0], memory: l.memory,
 	}
-	l.files[len(l.files)-1] = from.current().Clone()
+	l.memory.file.Restore(from.current())
+	l.files[len(l.files)-1] = &l.memory.file
 	l.clock.forget()
 	l.memory.writers.Rewind()
 	l.memory.transactions.Rewind()

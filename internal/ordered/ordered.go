@@ -24,11 +24,10 @@ type Entry[V any] struct {
 const headSize = 8
 
 func headOf(key string) (head uint64) {
-	n := min(len(key), headSize)
-	for i := range n {
-		head = head<<8 | uint64(key[i])
+	for i := 0; i < len(key) && i < headSize; i++ {
+		head |= uint64(key[i]) << ((56 - 8*i) & 63)
 	}
-	return head << (8 * uint(headSize-n))
+	return head
 }
 
 func entryOf[V any](key string, value V) Entry[V] { return Entry[V]{headOf(key), key, value} }
@@ -62,8 +61,8 @@ type Map[V any] struct {
 }
 
 // find returns the place of a key in the list, or where it would go.
-func (m *Map[V]) find(key string) (at int, found bool) {
-	head, list := headOf(key), m.list
+func (m *Map[V]) find(head uint64, key string) (at int, found bool) {
+	list := m.list
 	// From the end, where most keys arrive.
 	for at = len(list); at > 0 && list[at-1].head >= head; at-- {
 		if e := &list[at-1]; e.head == head {
@@ -90,7 +89,7 @@ func (m *Map[V]) Get(key string) (value V) {
 	if m.tree != nil {
 		return m.tree.get(pivot[V](key))
 	}
-	if at, ok := m.find(key); ok {
+	if at, ok := m.find(headOf(key), key); ok {
 		return m.list[at].Value
 	}
 	return value
@@ -101,17 +100,20 @@ func (m *Map[V]) Set(key string, value V) (before V) {
 	if m.tree != nil {
 		return m.tree.set(entryOf(key, value))
 	}
-	at, ok := m.find(key)
-	if ok {
+	e := entryOf(key, value)
+	at, ok := m.find(e.head, key)
+	switch {
+	case ok:
 		before, m.list[at].Value = m.list[at].Value, value
-		return before
-	}
-	m.list = append(m.list, Entry[V]{})
-	if at+1 < len(m.list) {
-		copy(m.list[at+1:], m.list[at:])
-	}
-	if m.list[at] = entryOf(key, value); len(m.list) > maxList {
+	case len(m.list) == maxList:
 		m.list, m.tree = nil, newTree(m.list)
+		m.tree.add(e)
+	case at == len(m.list):
+		m.list = append(m.list, e)
+	default:
+		m.list = append(m.list, e)
+		copy(m.list[at+1:], m.list[at:])
+		m.list[at] = e
 	}
 	return before
 }
@@ -130,7 +132,7 @@ func (m *Map[V]) Delete(key string) bool {
 	if m.tree != nil {
 		return m.tree.delete(pivot[V](key))
 	}
-	at, ok := m.find(key)
+	at, ok := m.find(headOf(key), key)
 	if ok {
 		m.list = slices.Delete(m.list, at, at+1)
 	}
@@ -142,7 +144,7 @@ func (m *Map[V]) Above(key string, orAt bool) (Entry[V], bool) {
 	if m.tree != nil {
 		return m.tree.above(pivot[V](key), orAt)
 	}
-	at, ok := m.find(key)
+	at, ok := m.find(headOf(key), key)
 	if ok && !orAt {
 		at++
 	}
@@ -154,7 +156,7 @@ func (m *Map[V]) Below(key string) (Entry[V], bool) {
 	if m.tree != nil {
 		return m.tree.below(pivot[V](key))
 	}
-	at, _ := m.find(key)
+	at, _ := m.find(headOf(key), key)
 	return m.listed(at - 1)
 }
 
@@ -187,7 +189,9 @@ func (m *Map[V]) Clear() { m.list, m.tree = m.list[:0], nil }
 // Restore makes m an independent copy of another map, in time that does not grow
 // with its size.
 func (m *Map[V]) Restore(from *Map[V]) {
-	m.list, m.tree = append(m.list[:0], from.list...), nil
+	if m.Clear(); len(from.list) > 0 {
+		m.list = append(m.list, from.list...)
+	}
 	if from.tree != nil {
 		m.tree = from.tree.clone()
 	}

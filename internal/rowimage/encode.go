@@ -93,6 +93,10 @@ func encodeRow(image []binlog.Value, t *schema.Table, row value.Row) []binlog.Va
 		return nil
 	}
 	for i, c := range t.Columns {
+		if v := row[i]; v.Kind() == value.KindInt {
+			image[i] = binlog.Value{Kind: binlog.KindInt, Int: v.Int()} // the commonest, without the detour
+			continue
+		}
 		image[i] = encode(row[i], c.Type.Collation)
 		if c.Type.Base == value.TypeChar && c.Type.Collation == value.Binary {
 			image[i].Text = strings.TrimRight(image[i].Text, "\x00")

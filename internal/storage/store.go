@@ -75,7 +75,7 @@ func (m *memory) copyOf(t *Table) *Table {
 	indexes := twin.Indexes[:0]
 	for _, x := range t.Indexes {
 		index := m.indexes.Next()
-		*index = Index{ID: x.ID, Def: x.Def, Table: twin, Born: x.Born, records: index.records}
+		index.ID, index.Def, index.Table, index.Born = x.ID, x.Def, twin, x.Born
 		index.records.Restore(&x.records)
 		indexes = append(indexes, index)
 	}
@@ -102,6 +102,15 @@ func (s *Store) find(name sql.TableName) (int, bool) {
 
 // Table returns the table with a full name, or nil.
 func (s *Store) Table(name sql.TableName) *Table {
+	const few = 8 // then unequal lengths settle more than an order does
+	if len(s.tables) <= few {
+		for _, t := range s.tables {
+			if t.Def.Name == name.Name && t.Def.Database == name.Database {
+				return t
+			}
+		}
+		return nil
+	}
 	if i, ok := s.find(name); ok {
 		return s.tables[i]
 	}
