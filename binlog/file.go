@@ -31,7 +31,9 @@ const (
 	// firstTail is room for a few small transactions.
 	firstTail = 4096
 	// chunkSize bounds what is copied when the tail grows.
-	chunkSize = 1 << 20
+	chunkSize = 64 << 10
+	// maxGTIDSize is more than any GTID event that is written takes.
+	maxGTIDSize = 128
 )
 
 // NewFile starts a log with its format description and the transactions of
@@ -63,7 +65,10 @@ func (p Placement) Of(m Mark) Pos { return p.cache + Pos(m) }
 func (f *File) Commit(time uint32, gtid GTID, cache *Cache) Placement {
 	cache.EndStatement()
 	if len(f.tail.data)+len(cache.buf) > chunkSize {
-		f.frozen, f.tail = f.chunks(), chunk{start: f.Size()}
+		if len(f.tail.data) > 0 {
+			f.frozen = append(f.frozen, chunk{f.tail.start, slices.Clip(f.tail.data)})
+		}
+		f.tail = chunk{f.Size(), make([]byte, 0, max(chunkSize, len(cache.buf))+maxGTIDSize)}
 	}
 	at := Placement{Start: f.Size()}
 	start := len(f.tail.data)

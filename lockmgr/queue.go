@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/lockstep/lockstep/internal/ordered"
+	"github.com/lockstep/lockstep/internal/reuse"
 )
 
 // queues holds the head of each lock queue of one index. A queue has at most a
@@ -13,7 +13,7 @@ type queues struct {
 	index IndexID
 	// The supremum is kept apart, so that a scan only ever appends to records.
 	table, supremum *Lock
-	records         ordered.Map[*Lock]
+	records         heads
 }
 
 const recentIndexes = 16
@@ -38,7 +38,7 @@ func (m *Manager) findQueues(index IndexID) *queues {
 func (m *Manager) dropQueues() {
 	for _, q := range m.indexes {
 		q.table, q.supremum = nil, nil
-		q.records.Clear()
+		q.records.clear()
 	}
 	m.held = 0
 }
@@ -50,7 +50,7 @@ func (m *Manager) head(r Record) *Lock {
 	case Supremum:
 		return q.supremum
 	default:
-		return q.records.Get(r.Key)
+		return q.records.get(r.Key)
 	}
 }
 
@@ -61,9 +61,9 @@ func (m *Manager) setHead(r Record, head *Lock) {
 	case r.Key == Supremum:
 		q.supremum = head
 	case head == nil:
-		q.records.Delete(r.Key)
+		q.records.delete(r.Key)
 	default:
-		q.records.Set(r.Key, head)
+		q.records.set(r.Key, head)
 	}
 }
 
@@ -81,7 +81,7 @@ func (m *Manager) Queue(r Record) []*Lock {
 // an insert can skip Check and Inserted, and the search for its successor.
 func (m *Manager) HasRecordLocks(index IndexID) bool {
 	q := m.queuesOf(index)
-	return q.supremum != nil || q.records.Len() > 0
+	return q.supremum != nil || !q.records.empty()
 }
 
 // AutoIncContended reports whether anyone holds or awaits the AUTO-INC lock.
@@ -129,7 +129,7 @@ func (m *Manager) add(want, head *Lock) *Lock {
 		}
 		lock.next, before.next = before.next, lock
 	}
-	t.locks = append(t.locks, lock)
+	t.locks = append(reuse.Room(t.locks), lock)
 	t.held++
 	m.held++
 	if lock.Kind == WholeTable {

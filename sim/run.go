@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/go-mysql-org/go-mysql/mysql"
@@ -180,6 +181,7 @@ func (rep reporter) binlog() Binlog {
 	for i, file := range rep.Pair.Log.Files() {
 		log.Files = append(log.Files, BinlogFile{Name: journal.FileName(i), Size: int64(file.Size()), Data: file.Bytes()})
 	}
+	log.Statements = slices.Grow(log.Statements, len(rep.Entries))
 	var last *journal.Transaction
 	number := 0
 	for _, e := range rep.Entries {

@@ -25,7 +25,7 @@ type narrator struct {
 // timeline returns the events of the run, and for each length of the trace the
 // number of events that there are by then.
 func (rep reporter) timeline(steps []Step) (events []Event, eventsAt []int) {
-	n := narrator{reporter: rep, steps: steps, events: []Event{}, running: map[string]int{}}
+	n := narrator{reporter: rep, steps: steps, events: make([]Event, 0, len(rep.Pair.Trace.Entries)), running: map[string]int{}}
 	eventsAt = make([]int, 1, len(rep.Pair.Trace.Entries)+1)
 	for _, entry := range rep.Pair.Trace.Entries {
 		n.add(entry)

@@ -114,6 +114,7 @@ func inTurns(n int, first, second func() error) (medians [2]time.Duration, err e
 	var times [2][]time.Duration
 	for range n {
 		for i, work := range []func() error{first, second} {
+			runtime.GC() // so that neither pays for the other's garbage
 			took, err := median(1, work)
 			if err != nil {
 				return medians, err
@@ -148,7 +149,7 @@ func (*bench) growth(context.Context) error {
 	fmt.Println("\n| Ten times the | From | Time | Memory allocated |\n| --- | --- | --- | --- |")
 	for _, w := range workloads {
 		var smallBytes, bigBytes uint64
-		took, err := inTurns(7, w.runner(w.size, 10, &smallBytes), w.runner(10*w.size, 1, &bigBytes))
+		took, err := inTurns(15, w.runner(w.size, 10, &smallBytes), w.runner(10*w.size, 1, &bigBytes))
 		if err != nil {
 			return err
 		}

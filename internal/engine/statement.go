@@ -21,6 +21,9 @@ type Statement struct {
 	// serve the next run too.
 	names atomic.Pointer[binding]
 	plan  atomic.Pointer[plan]
+	// planned is set by the first run, whose plan is not kept: most statements
+	// have no second, and a plan is several times the size of its statement.
+	planned atomic.Bool
 }
 
 // Parse reads one statement.
@@ -87,6 +90,9 @@ func (s *Session) planFor(st *Statement) (query.Plan, error) {
 	made, err := s.newPlan(st.AST)
 	if err != nil {
 		return nil, err
+	}
+	if !st.planned.Swap(true) {
+		return made, nil
 	}
 	p := &plan{Plan: made, settings: settings}
 	for _, t := range s.run.tables {

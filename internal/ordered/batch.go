@@ -31,7 +31,7 @@ func (b *batch[V]) drain() iter.Seq[Entry[V]] {
 	chunks := b.chunks
 	if b.scattered {
 		chunks = [][]Entry[V]{slices.Concat(chunks...)}
-		slices.SortFunc(chunks[0], func(a, b Entry[V]) int { return compare(&a, &b) })
+		sortFrom(chunks[0], 0)
 	}
 	*b = batch[V]{}
 	return func(yield func(Entry[V]) bool) {
@@ -42,5 +42,38 @@ func (b *batch[V]) drain() iter.Seq[Entry[V]] {
 				}
 			}
 		}
+	}
+}
+
+// sortFrom sorts entries whose heads agree in their first so many bytes. It deals
+// them out in place by the next byte, so its time for each does not grow with
+// their number.
+func sortFrom[V any](entries []Entry[V], agreed int) {
+	const few = 48
+	if len(entries) <= few || agreed == headSize {
+		slices.SortFunc(entries, func(a, b Entry[V]) int { return compare(&a, &b) })
+		return
+	}
+	digit := func(at int) uint8 { return uint8(entries[at].head >> (56 - 8*agreed)) }
+	// next is the first place of each pile that is not settled.
+	var next, end [256]int
+	for at := range entries {
+		end[digit(at)]++
+	}
+	for d, start := 0, 0; d < len(end); d++ {
+		next[d], end[d] = start, start+end[d]
+		start = end[d]
+	}
+	for d, start := 0, 0; d < len(end); d++ {
+		for next[d] < end[d] {
+			at := next[d]
+			to := digit(at)
+			entries[at], entries[next[to]] = entries[next[to]], entries[at]
+			next[to]++
+		}
+		if end[d]-start > 1 {
+			sortFrom(entries[start:end[d]], agreed+1)
+		}
+		start = end[d]
 	}
 }

@@ -151,6 +151,14 @@ func (m *Map[V]) Above(key string, orAt bool) (Entry[V], bool) {
 	return m.listed(at)
 }
 
+// Fetched returns the entries that the latest Above has just read ahead, if it did.
+func (m *Map[V]) Fetched() []Entry[V] {
+	if m.tree == nil || len(m.tree.ahead) != readAhead-1 {
+		return nil
+	}
+	return m.tree.ahead
+}
+
 // Below returns the last entry below key.
 func (m *Map[V]) Below(key string) (Entry[V], bool) {
 	if m.tree != nil {

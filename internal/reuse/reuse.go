@@ -69,3 +69,12 @@ func (s *Slab[T]) Clear() {
 		s.Rewind()
 	}
 }
+
+// Room returns a list that has room for one more. It doubles a full one, which
+// append would grow by a quarter, and so copy five times over.
+func Room[T any](list []T) []T {
+	if len(list) == cap(list) {
+		return append(make([]T, 0, max(8, 2*len(list))), list...)
+	}
+	return list
+}

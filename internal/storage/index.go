@@ -43,6 +43,8 @@ type Index struct {
 	// Born stands for the moment the index was built. An older view cannot use it.
 	Born    TrxID
 	records ordered.Map[*Version]
+	// warmed keeps the compiler from dropping the reads of warm.
+	warmed uint8
 }
 
 // Len counts the records, delete-marked ones included.
@@ -77,7 +79,21 @@ func orSupremum(e ordered.Entry[*Version], ok bool) Record {
 func (x *Index) AtOrAfter(key string) Record { return orSupremum(x.records.Above(key, true)) }
 
 // After returns the first record whose key is above key.
-func (x *Index) After(key string) Record { return orSupremum(x.records.Above(key, false)) }
+func (x *Index) After(key string) Record {
+	next := orSupremum(x.records.Above(key, false))
+	x.warm(x.records.Fetched())
+	return next
+}
+
+// warm brings what a scan is about to read into the processor's cache. Keys and
+// rows lie in the order of their writing, which in a secondary index is no order,
+// and misses that come together are waited for together.
+func (x *Index) warm(ahead []ordered.Entry[*Version]) {
+	for _, e := range ahead {
+		row := e.Value.Row
+		x.warmed += e.Key[0] + uint8(row[0].Kind()) + uint8(row[len(row)-1].Kind())
+	}
+}
 
 // Before returns the last record whose key is below key, if there is one.
 func (x *Index) Before(key string) (Record, bool) {

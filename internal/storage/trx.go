@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/lockstep/lockstep/internal/reuse"
 	"github.com/lockstep/lockstep/internal/trace"
 	"github.com/lockstep/lockstep/internal/value"
 )
@@ -73,11 +74,7 @@ func (t *Trx) Write(x *Index, key string, v *Version) (inserted bool) {
 		}
 		t.Rows++
 	}
-	if len(t.undo) == cap(t.undo) {
-		// append would grow a long log by a quarter at a time.
-		t.undo = append(make([]change, 0, max(8, 2*len(t.undo))), t.undo...)
-	}
-	t.undo = append(t.undo, change{x, key, before})
+	t.undo = append(reuse.Room(t.undo), change{x, key, before})
 	t.deletes = t.deletes || v.Deleted
 	return before == nil
 }

@@ -2,7 +2,11 @@
 // Every explanation is rendered from these events, so none is a guess.
 package trace
 
-import "time"
+import (
+	"time"
+
+	"github.com/lockstep/lockstep/internal/reuse"
+)
 
 // Origin identifies a statement. Row versions, locks and events all carry one.
 // A positive Origin is a client's statement, numbered by whoever sent it. A
@@ -46,5 +50,5 @@ type Log struct {
 
 // Add appends an event.
 func (l *Log) Add(who Actor, at time.Duration, e Event) {
-	l.Entries = append(l.Entries, Entry{Actor: who, At: at, Event: e})
+	l.Entries = append(reuse.Room(l.Entries), Entry{Actor: who, At: at, Event: e})
 }
