@@ -143,6 +143,8 @@ type Trx struct {
 
 	// locks is in order of request, and may hold released ones.
 	locks []*Lock
+	// block is memory for more of them.
+	block []Lock
 	// held counts those that are not released.
 	held int
 	// shapes has the first structure of each shape; structures counts them all.

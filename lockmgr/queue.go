@@ -107,7 +107,7 @@ func (m *Manager) add(want, head *Lock) *Lock {
 		}
 		fresh = fresh || l.Waiting && !m.Rules.ByContention
 	}
-	lock := m.locks.Next()
+	lock := m.newLock(t)
 	*lock = *want
 	structure, shared := t.findShape(lock)
 	if fresh || !shared {
@@ -135,6 +135,20 @@ func (m *Manager) add(want, head *Lock) *Lock {
 	if lock.Kind == WholeTable {
 		t.tableLocks = append(t.tableLocks, lock)
 	}
+	return lock
+}
+
+// newLock gives a transaction with many locks the next in a block of its own,
+// which the collector handles as one object.
+func (m *Manager) newLock(t *Trx) *Lock {
+	if t.held < manyLocks {
+		return m.locks.Next()
+	}
+	if len(t.block) == 0 {
+		t.block = make([]Lock, manyLocks)
+	}
+	lock := &t.block[0]
+	t.block = t.block[1:]
 	return lock
 }
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// manyLocks is where it pays to drop the queues whole when one transaction has
-// all the locks.
+// manyLocks is where it pays to allocate a transaction's locks by the block, and to
+// drop the queues whole when it has all the locks.
 const manyLocks = 256
 
 // Release frees all the locks of a transaction, which can then be used again.
@@ -31,6 +31,7 @@ func (m *Manager) Release(t *Trx) {
 		m.recheckPages(t)
 	}
 	clear(t.locks)
+	t.block = nil
 	t.locks, t.shapes, t.tableLocks, t.structures = t.locks[:0], t.shapes[:0], t.tableLocks[:0], 0
 	m.breakDeadlocks()
 }
