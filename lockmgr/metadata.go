@@ -1,8 +1,6 @@
 package lockmgr
 
 import (
-	"slices"
-
 	"github.com/lockstep/lockstep/internal/reuse"
 )
 
@@ -104,8 +102,9 @@ type Ticket struct {
 	Mode    MetadataMode
 	Tag     Tag
 	Waiting bool
-	queue   *ticketQueue
-	next    *Ticket
+	// queue is nil once the ticket is released.
+	queue *ticketQueue
+	next  *Ticket
 }
 
 // ticketQueue is the tickets of one name, oldest first.
@@ -171,6 +170,13 @@ func (m *Metadata) queueOf(name string) *ticketQueue {
 	return q
 }
 
+func (m *Metadata) first(name string) *Ticket {
+	if q := m.queues[name]; q != nil {
+		return q.first
+	}
+	return nil
+}
+
 func lastByte(s string) byte {
 	if s == "" {
 		return 0
@@ -223,7 +229,7 @@ func (t *Ticket) blockedIn(queue *Ticket) bool {
 // Blockers lists the locks and requests that a request waits for.
 func (m *Metadata) Blockers(request *Ticket) []*Ticket {
 	var blockers []*Ticket
-	for t := request.queue.first; t != nil; t = t.next {
+	for t := m.first(request.Name); t != nil; t = t.next {
 		if request.waitsFor(t) {
 			blockers = append(blockers, t)
 		}
@@ -234,19 +240,15 @@ func (m *Metadata) Blockers(request *Ticket) []*Ticket {
 // Release frees a lock or withdraws a request. A second call does nothing.
 func (m *Metadata) Release(ticket *Ticket) {
 	o := ticket.Owner
-	at := slices.Index(o.tickets, ticket)
-	if at < 0 {
+	if ticket.queue == nil {
 		return
 	}
-	if last := len(o.tickets) - 1; at == last {
-		o.tickets = o.tickets[:last]
-	} else {
-		o.tickets = slices.Delete(o.tickets, at, at+1)
-	}
+	o.tickets = reuse.Without(o.tickets, ticket)
 	if o.waiting == ticket {
 		o.waiting = nil
 	}
 	queue := m.unlink(ticket)
+	ticket.queue = nil
 	for t := queue; t != nil; t = t.next {
 		if t.Waiting && !t.blockedIn(queue) {
 			t.Waiting, t.Owner.waiting = false, nil
@@ -313,11 +315,7 @@ func (m *Metadata) search(path []*Ticket, seen map[*Owner]bool) []*Ticket {
 
 // Contended reports whether any request waits for a name.
 func (m *Metadata) Contended(name string) bool {
-	q := m.queues[name]
-	if q == nil {
-		return false
-	}
-	t := q.first
+	t := m.first(name)
 	for t != nil && !t.Waiting {
 		t = t.next
 	}

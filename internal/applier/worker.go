@@ -7,6 +7,7 @@ import (
 
 	"github.com/lockstep/lockstep/binlog"
 	"github.com/lockstep/lockstep/internal/journal"
+	"github.com/lockstep/lockstep/internal/reuse"
 	"github.com/lockstep/lockstep/internal/sched"
 	"github.com/lockstep/lockstep/internal/sqlerr"
 )
@@ -67,7 +68,7 @@ func (w *worker) run() {
 		}
 		at, err = w.attempt()
 	}
-	r.busy = slices.DeleteFunc(r.busy, func(other *worker) bool { return other == w })
+	r.busy = reuse.Without(r.busy, w)
 	if err == nil {
 		r.executed = r.executed.Add(w.gtid.Source, w.gtid.Number)
 		r.tell(true, "applied up to %s", &g.end)

@@ -1,9 +1,8 @@
 package cluster
 
 import (
-	"slices"
-
 	"github.com/lockstep/lockstep/internal/engine"
+	"github.com/lockstep/lockstep/internal/reuse"
 	"github.com/lockstep/lockstep/internal/sched"
 	"github.com/lockstep/lockstep/internal/sqlerr"
 	"github.com/lockstep/lockstep/internal/trace"
@@ -62,7 +61,7 @@ func (c *Client) connect() {
 		return
 	}
 	c.session = p.Server(c.role).Connect(c.Name)
-	if c.session.Use(p.Database) != nil {
+	if c.session.Schema != p.Database && c.session.Use(p.Database) != nil {
 		c.session.Schema = ""
 	}
 }
@@ -138,7 +137,7 @@ func (c *Client) tell(e trace.Event) {
 // wakes run when the pair next settles.
 func (c *Client) Close() {
 	c.hangUp()
-	c.pair.clients = slices.DeleteFunc(c.pair.clients, func(other *Client) bool { return other == c })
+	c.pair.clients = reuse.Without(c.pair.clients, c)
 }
 
 func (c *Client) hangUp() {

@@ -63,6 +63,9 @@ func (s *Session) noteRow(row value.Row, generated uint64) {
 		u.first = generated
 	}
 	increment := u.Reserved().Increment
+	if u.written == nil {
+		u.written = s.Server.ranges.Make(2)[:0]
+	}
 	u.written = extend(u.written, generated, increment)
 	if u.Mode == autoinc.Traditional && u.forcedFrom == 0 && s.tracing() {
 		s.noteSingleID(generated, increment)

@@ -20,6 +20,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lockstep/lockstep/autoinc"
 	"github.com/lockstep/lockstep/internal/footprint"
 	"github.com/lockstep/lockstep/internal/profile"
 	"github.com/lockstep/lockstep/internal/reuse"
@@ -64,6 +65,7 @@ type Server struct {
 	// sessions is sorted by ID.
 	sessions []*Session
 	spare    reuse.Slab[Session]
+	ranges   reuse.Slab[autoinc.Range]
 }
 
 // serverState is what Restore replaces as a whole.
@@ -119,6 +121,7 @@ func (s *Server) Restore(from *Server) {
 	s.locks.Reset()
 	s.metadata.Reset()
 	s.spare.Rewind()
+	s.ranges.Rewind()
 	s.applyLockRules()
 }
 

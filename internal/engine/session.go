@@ -1,13 +1,13 @@
 package engine
 
 import (
-	"slices"
 	"time"
 
 	"github.com/go-mysql-org/go-mysql/mysql"
 
 	"github.com/lockstep/lockstep/internal/expr"
 	"github.com/lockstep/lockstep/internal/query"
+	"github.com/lockstep/lockstep/internal/reuse"
 	"github.com/lockstep/lockstep/internal/sched"
 	"github.com/lockstep/lockstep/internal/sql"
 	"github.com/lockstep/lockstep/internal/sqlerr"
@@ -117,7 +117,7 @@ func (s *Session) Close() {
 func (s *Session) disconnect() {
 	s.tableLocks, s.readLock = nil, nil
 	s.releaseMetadata(0)
-	s.Server.sessions = slices.DeleteFunc(s.Server.sessions, func(c *Session) bool { return c == s })
+	s.Server.sessions = reuse.Without(s.Server.sessions, s)
 }
 
 // Reset drops what a connection pool must not pass on to its next user.

@@ -19,8 +19,41 @@ type logicalClock struct {
 	// that has freed its locks.
 	sequence, committed int64
 	// writers gives the last writer of each key since the transaction floor.
-	writers map[uint64]int64
+	writers writeHistory
 	floor   int64
+}
+
+// writeHistory has the first few keys in a list, which is all that most runs need.
+type writeHistory struct {
+	first []keyWriter
+	rest  map[uint64]int64
+}
+
+type keyWriter struct {
+	key    uint64
+	writer int64
+}
+
+func (h *writeHistory) len() int { return len(h.first) + len(h.rest) }
+
+// swap notes a key's writer, and returns the one before, or 0.
+func (h *writeHistory) swap(key uint64, writer int64) (before int64) {
+	const few = 16
+	for i := range h.first {
+		if e := &h.first[i]; e.key == key {
+			before, e.writer = e.writer, writer
+			return before
+		}
+	}
+	if len(h.first) < few {
+		h.first = append(h.first, keyWriter{key, writer})
+		return 0
+	}
+	if h.rest == nil {
+		h.rest = map[uint64]int64{}
+	}
+	before, h.rest[key] = h.rest[key], writer
+	return before
 }
 
 // dependencies is what a transaction may have to follow.
@@ -36,37 +69,28 @@ type dependencies struct {
 
 // forget makes every later transaction follow all so far.
 func (c *logicalClock) forget() {
-	const worthKeeping = 64
-	if c.floor = c.sequence; len(c.writers) > worthKeeping {
-		c.writers = nil
-	}
-	clear(c.writers)
+	c.floor, c.writers = c.sequence, writeHistory{first: c.writers.first[:0]}
 }
 
 func (c *logicalClock) stamp(d *dependencies) (lastCommitted, sequence int64) {
 	c.sequence++
 	lastCommitted = min(d.committed, c.sequence-1)
-	if d.opaque || len(c.writers)+len(d.keys) > maxWriteSet {
+	if d.opaque || c.writers.len()+len(d.keys) > maxWriteSet {
 		c.forget()
 		return lastCommitted, c.sequence
 	}
-	if c.writers == nil {
-		c.writers = map[uint64]int64{}
-	}
 	lastWriter := c.floor
 	for _, key := range d.keys {
-		if writer := c.writers[key]; writer < c.sequence {
+		if writer := c.writers.swap(key, c.sequence); writer < c.sequence {
 			lastWriter = max(lastWriter, writer)
 		}
-		c.writers[key] = c.sequence
 	}
 	return min(lastCommitted, lastWriter), c.sequence
 }
 
 // addRow adds to the write set the unique keys of a row of the table with that id.
 func (d *dependencies) addRow(def *schema.Table, id uint64, row value.Row) {
-	d.opaque = d.opaque || def.HasRowID() || len(d.keys) > maxWriteSet
-	if d.opaque || row == nil {
+	if d.opaque = d.opaque || def.HasRowID() || len(d.keys) > maxWriteSet; d.opaque {
 		return
 	}
 	var buffer [64]byte

@@ -126,8 +126,12 @@ func (w *writer) Row(def *schema.Table, before, after value.Row) error {
 		w.mapped, w.tableMap = def, w.log.tableMap(def)
 	}
 	if c.opaque = c.opaque || !server.Globals.WriteSets || server.HasRelatives(def); !c.opaque {
-		c.addRow(def, w.tableMap.ID, before)
-		c.addRow(def, w.tableMap.ID, after)
+		if before != nil {
+			c.addRow(def, w.tableMap.ID, before)
+		}
+		if after != nil {
+			c.addRow(def, w.tableMap.ID, after)
+		}
 	}
 	at := uint32(w.write.Context.Start.Unix())
 	return refusal(c.events.AppendRow(at, w.unchecked(), w.tableMap, w.encoder.Row(def, before, after)))

@@ -56,10 +56,11 @@ func (p *Prepared) Run(opts Options) (*Run, error) {
 // player sends a scenario's statements to a pair.
 type player struct {
 	*Run
-	// clients is parallel to the prepared sessions, and current gives the step
+	// These lists are parallel to the prepared sessions. current gives the step
 	// that each sent last.
 	clients []*cluster.Client
 	current []int
+	roles   []trace.Server
 	// done takes the result of each session's current step.
 	done  []func(engine.Result)
 	after func(*Run, scenario.Item)
@@ -74,7 +75,12 @@ func (p *Prepared) newPlayer(pair *cluster.Pair) *player {
 		Run:     &Run{Prepared: p, Pair: pair, Steps: make([]Step, len(p.steps))},
 		clients: make([]*cluster.Client, len(p.sessions)), current: make([]int, len(p.sessions)),
 	}
-	for session := range p.sessions {
+	for session, name := range p.sessions {
+		role := trace.Primary
+		if scenario.IsReplica(name) {
+			role = trace.Replica
+		}
+		pl.roles = append(pl.roles, role)
 		pl.done = append(pl.done, func(result engine.Result) { pl.record(&pl.Steps[pl.current[session]], &result) })
 	}
 	pl.connect()
@@ -90,11 +96,7 @@ func (pl *player) connect() {
 		pl.Steps[i].Statement, pl.Steps[i].Origin = pl.steps[i].Statement, pl.originOf(i)
 	}
 	for i, name := range pl.sessions {
-		role := trace.Primary
-		if scenario.IsReplica(name) {
-			role = trace.Replica
-		}
-		pl.clients[i] = pl.Pair.Connect(name, role)
+		pl.clients[i] = pl.Pair.Connect(name, pl.roles[i])
 	}
 }
 

@@ -35,7 +35,7 @@ type pendingChange struct{ before, values value.Row }
 // slices.Equal to before if nothing changed.
 func (c *Change) Run(ctx Context, apply func(table *schema.Table, before, after value.Row) error) (Outcome, error) {
 	r := c.start(ctx)
-	run := r.scratch.changes.New()
+	run := r.scratch.changes.Next()
 	run.frame, run.plan, run.apply, run.targets = r.frame(c.pipeline, &r.root), c, apply, r.scratch.targets.Make(len(c.targets))
 	for i, t := range c.targets {
 		if run.targets[i].target = t; t.rules != nil {

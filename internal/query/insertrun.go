@@ -19,7 +19,7 @@ type Insertion struct {
 
 // Start begins a run.
 func (p *Insert) Start(ctx Context) *Insertion {
-	in := ctx.Scratch.insertions.New()
+	in := ctx.Scratch.insertions.Next()
 	in.plan, in.run = p, p.start(ctx)
 	in.env = in.run.env(0)
 	in.env.Rows = in.rows[:]

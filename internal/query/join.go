@@ -31,7 +31,7 @@ type frame struct {
 func (r *run) frame(p *pipeline, outer *expr.Env) *frame {
 	f := r.frames[p.id]
 	if f == nil {
-		f = r.scratch.frames.New()
+		f = r.scratch.frames.Next()
 		f.pipeline, f.run, f.env, f.cursors = p, r, r.env(p.block.slots()), r.scratch.cursors.Make(len(p.steps))
 		for i := range f.cursors {
 			f.cursors[i].frame, f.cursors[i].at, f.cursors[i].step = f, i, &p.steps[i]

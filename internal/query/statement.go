@@ -94,7 +94,7 @@ type run struct {
 func (s *statement) start(ctx Context) *run {
 	scratch := ctx.Scratch
 	scratch.used = true
-	r := scratch.runs.New()
+	r := scratch.runs.Next()
 	r.reader, r.rows, r.scratch, r.frames = ctx.Reader, ctx.Rows, scratch, scratch.frameLists.Make(s.pipelines)
 	if s.subqueries > 0 {
 		r.subqueries = make([]subqueryState, s.subqueries)

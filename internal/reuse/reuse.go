@@ -27,16 +27,6 @@ func (s *Slab[T]) Next() *T {
 	return &s.block[s.asked-1]
 }
 
-// New returns a zero value.
-func (s *Slab[T]) New() *T {
-	if s.asked++; s.asked > len(s.block) {
-		return new(T)
-	}
-	var zero T
-	s.block[s.asked-1] = zero
-	return &s.block[s.asked-1]
-}
-
 // Make returns n zero values, with no room to append.
 func (s *Slab[T]) Make(n int) []T {
 	if s.asked += n; s.asked > len(s.block) {
@@ -62,7 +52,8 @@ func (s *Slab[T]) grow() {
 	}
 }
 
-// Clear is Rewind for values that may be keeping much else alive.
+// Clear is Rewind that also zeroes the values, so that they keep nothing alive,
+// and Next gives zero values.
 func (s *Slab[T]) Clear() {
 	if s.asked > 0 {
 		clear(s.block[:min(s.asked, len(s.block))])
@@ -77,4 +68,16 @@ func Room[T any](list []T) []T {
 		return append(make([]T, 0, max(8, 2*len(list))), list...)
 	}
 	return list
+}
+
+// Without takes an item out of a short list, in place. It is several times as quick
+// as slices.Delete, and leaves the freed place as it is.
+func Without[T any](list []*T, item *T) []*T {
+	kept := list[:0]
+	for _, other := range list {
+		if other != item {
+			kept = append(kept, other)
+		}
+	}
+	return kept
 }

@@ -124,14 +124,3 @@ func (s *Scheduler) Abort() {
 		t.Abort()
 	}
 }
-
-func remove(tasks []*Task, t *Task) []*Task {
-	// There are too few for slices.Delete to pay.
-	kept := tasks[:0]
-	for _, other := range tasks {
-		if other != t {
-			kept = append(kept, other)
-		}
-	}
-	return kept
-}

@@ -3,6 +3,8 @@ package sched
 import (
 	"fmt"
 	"time"
+
+	"github.com/lockstep/lockstep/internal/reuse"
 )
 
 // State is where a task stands.
@@ -76,7 +78,7 @@ func (t *Task) Turns(most int) (taken int) {
 	t.expect(Ready)
 	s := t.scheduler
 	s.admitWoken()
-	s.ready = remove(s.ready, t)
+	s.ready = reuse.Without(s.ready, t)
 	t.resume()
 	if t.state == Ready {
 		s.admitWoken()
@@ -101,7 +103,7 @@ func (t *Task) resume() {
 // which unwinds without running any more of its code.
 func (t *Task) Abort() {
 	s := t.scheduler
-	s.ready, s.woken, s.parked = remove(s.ready, t), remove(s.woken, t), remove(s.parked, t)
+	s.ready, s.woken, s.parked = reuse.Without(s.ready, t), reuse.Without(s.woken, t), reuse.Without(s.parked, t)
 	if t.worker == nil {
 		t.state, t.job = Idle, nil
 		return
@@ -115,7 +117,7 @@ func (t *Task) Wake() {
 	if t.state == Waiting || t.state == Held {
 		s := t.scheduler
 		t.state = Ready
-		s.parked = remove(s.parked, t)
+		s.parked = reuse.Without(s.parked, t)
 		s.woken = append(s.woken, t)
 	}
 }

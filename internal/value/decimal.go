@@ -26,9 +26,9 @@ var powersOfTen = func() (p [smallDigits + 1]int64) {
 // Decimal returns coefficient / 10^scale.
 func Decimal(coefficient int64, scale int) Value {
 	if coefficient <= -smallLimit || coefficient >= smallLimit {
-		return Value{kind: KindDecimal, s: strconv.FormatInt(coefficient, 10), form: form{scale: uint8(scale)}}
+		return Value{kind: KindDecimal, s: strconv.FormatInt(coefficient, 10), form: scaled(scale)}
 	}
-	return Value{kind: KindDecimal, n: uint64(coefficient), form: form{scale: uint8(scale)}}
+	return Value{kind: KindDecimal, n: uint64(coefficient), form: scaled(scale)}
 }
 
 // FromDecimal returns d rounded, half away from zero, to the scale.
@@ -37,7 +37,7 @@ func FromDecimal(d decimal.Decimal, scale int) Value {
 	if c.IsInt64() {
 		return Decimal(c.Int64(), scale)
 	}
-	return Value{kind: KindDecimal, s: c.String(), form: form{scale: uint8(scale)}}
+	return Value{kind: KindDecimal, s: c.String(), form: scaled(scale)}
 }
 
 // maxCarriedDigits is the size of MySQL's working decimal: nine words of nine digits.
@@ -59,14 +59,14 @@ func ParseDecimal(s string) (Value, bool) {
 	if !ok {
 		return Null, false
 	}
-	return Value{kind: KindDecimal, s: c.String(), form: form{scale: uint8(len(fraction))}}, true
+	return Value{kind: KindDecimal, s: c.String(), form: scaled(len(fraction))}, true
 }
 
 // Coefficient returns an integer or a decimal as c / 10^scale, hidden digits
 // included, if c has at most 18 digits.
 func (v Value) Coefficient() (c int64, scale int, ok bool) {
 	c = int64(v.n)
-	return c, int(v.scale), (v.kind == KindInt || v.kind == KindDecimal && v.s == "") && c > -smallLimit && c < smallLimit
+	return c, int(v.scale()), (v.kind == KindInt || v.kind == KindDecimal && v.s == "") && c > -smallLimit && c < smallLimit
 }
 
 // Decimal returns v as an exact number, hidden digits included. Other kinds
@@ -79,10 +79,10 @@ func (v Value) Decimal() decimal.Decimal {
 		exact, _ := v.ToExact()
 		return exact.Decimal()
 	case v.s == "":
-		return decimal.New(int64(v.n), -int32(v.scale))
+		return decimal.New(int64(v.n), -int32(v.scale()))
 	}
 	c, _ := new(big.Int).SetString(v.s, 10)
-	return decimal.NewFromBigInt(c, -int32(v.scale))
+	return decimal.NewFromBigInt(c, -int32(v.scale()))
 }
 
 // Rescale returns an integer or a decimal as a decimal of the scale, rounding
@@ -104,16 +104,16 @@ func (v Value) Rescale(scale int) Value {
 // digits for arithmetic and storing. That is how 1/3 shows as 0.3333 and yet
 // 1/3*3 as 1.0000.
 func (v Value) Showing(scale int) Value {
-	if v.kind != KindDecimal || int(v.scale) < scale {
+	if v.kind != KindDecimal || int(v.scale()) < scale {
 		return v.Rescale(scale)
 	}
-	v.hidden = v.scale - uint8(scale)
+	v.hide(v.scale() - uint8(scale))
 	return v
 }
 
 // Shown returns v without the digits that Showing hid.
 func (v Value) Shown() Value {
-	if v.hidden == 0 {
+	if v.hidden() == 0 {
 		return v
 	}
 	return v.Rescale(v.Scale())
@@ -165,7 +165,7 @@ func (v Value) WholeDigits() int {
 
 func (v Value) decimalText() string {
 	v = v.Shown()
-	s, scale := v.digits(), int(v.scale)
+	s, scale := v.digits(), int(v.scale())
 	if scale > 0 {
 		s = padZeros(s, scale+1)
 		s = s[:len(s)-scale] + "." + s[len(s)-scale:]

@@ -118,7 +118,7 @@ func appendDecimalKey(dst []byte, v Value) []byte {
 		return dst
 	}
 	start, digits := len(dst), v.digits()
-	dst = appendIntKey(dst, int64(len(digits)-int(v.scale)))
+	dst = appendIntKey(dst, int64(len(digits)-int(v.scale())))
 	dst = append(append(dst, strings.TrimRight(digits, "0")...), 0)
 	if sign < 0 {
 		invert(dst[start:])
@@ -188,7 +188,7 @@ func compareNumbers(a, b Value) int {
 	case a.IsInteger() && b.IsInteger():
 		return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.n, b.n))
 	}
-	scale := int(max(a.scale, b.scale))
+	scale := int(max(a.scale(), b.scale()))
 	if a, b = a.Rescale(scale), b.Rescale(scale); a.s == "" && b.s == "" {
 		return cmp.Compare(int64(a.n), int64(b.n))
 	}

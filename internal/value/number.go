@@ -81,7 +81,7 @@ func (v Value) Number() Value {
 	case KindBit, KindYear, KindEnum, KindSet:
 		return Uint(v.n)
 	case KindBytes:
-		if v.hex {
+		if v.hex() {
 			return Uint(bigEndian(v.s))
 		}
 	case KindDate, KindDateTime, KindTimestamp, KindTime:
@@ -122,7 +122,7 @@ func (v Value) ToDouble() (float64, Loss) {
 		if c, scale, ok := v.Coefficient(); ok && abs(c) < 1<<53 && scale <= smallDigits {
 			return float64(c) / float64(powersOfTen[scale]), LossNone
 		}
-		v.hidden = 0
+		v.hide(0)
 		v = String(v.decimalText())
 	}
 	number, loss := leadingNumber(v.s)

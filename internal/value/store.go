@@ -173,7 +173,7 @@ func roundToInteger(v Value) (Value, Loss) {
 func (t *Type) storeInteger(v Value, at *Target) (Value, *sqlerr.Error) {
 	i, loss := roundToInteger(v)
 	switch {
-	case v.hex && len(v.s) > 8:
+	case v.hex() && len(v.s) > 8:
 		return Uint(t.Max()), at.outOfRange()
 	case t.Unsigned && v.kind == KindDecimal && v.Sign() < 0:
 		return Int(0), at.outOfRange()
@@ -194,7 +194,7 @@ func (t *Type) storeDecimal(v Value, at *Target) (Value, *sqlerr.Error) {
 		stored, cond = t.Zero(), at.outOfRange()
 	case stored.WholeDigits() > t.Length-t.Scale:
 		stored, cond = LargestDecimal(t.Length, t.Scale, stored.Sign()), at.outOfRange()
-	case int(exact.scale) > t.Scale && compareNumbers(stored, exact) != 0:
+	case int(exact.scale()) > t.Scale && compareNumbers(stored, exact) != 0:
 		cond = at.rounded()
 	}
 	if loss == LossTrailing && !at.Dialect.UniformBadNumbers {

@@ -46,7 +46,7 @@ func (t *Type) fitting(s string) string {
 }
 
 func (t *Type) storeString(v Value, at *Target) (Value, *sqlerr.Error) {
-	v.hidden = 0 // A column gets every digit that was carried: 1/3 is 0.333333333.
+	v.hide(0) // A column gets every digit that was carried: 1/3 is 0.333333333.
 	s := v.Text()
 	switch {
 	case v.kind == KindBytes:

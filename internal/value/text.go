@@ -31,7 +31,7 @@ func (v Value) Text() string {
 	case KindDouble:
 		return jsondoc.FormatDouble(v.Float(), -1)
 	case KindBit:
-		return string(binary.BigEndian.AppendUint64(nil, v.n)[8-min(v.scale, 8):])
+		return string(binary.BigEndian.AppendUint64(nil, v.n)[8-min(v.scale(), 8):])
 	case KindYear:
 		return padZeros(strconv.FormatUint(v.n, 10), 4)
 	case KindDate, KindDateTime, KindTimestamp, KindTime:
@@ -68,7 +68,7 @@ func (v Value) Literal() string {
 		return fmt.Sprintf("b'%b'", v.n)
 	}
 	s := v.Text()
-	if v.hex || !utf8.ValidString(s) || v.kind == KindBytes && strings.ContainsFunc(s, unicode.IsControl) {
+	if v.hex() || !utf8.ValidString(s) || v.kind == KindBytes && strings.ContainsFunc(s, unicode.IsControl) {
 		return fmt.Sprintf("x'%X'", s)
 	}
 	return Quote(s)
@@ -180,7 +180,7 @@ func TypeOf(v Value, text *Collation) Type {
 	case KindDecimal:
 		return Type{Base: TypeDecimal, Length: max(v.WholeDigits(), 1) + v.Scale(), Scale: v.Scale()}
 	case KindBit:
-		return Type{Base: TypeBit, Length: 8 * int(v.scale)}
+		return Type{Base: TypeBit, Length: 8 * int(v.scale())}
 	case KindString, KindEnum, KindSet:
 		return Type{Base: TypeVarChar, Length: utf8.RuneCountInString(v.s), Collation: text}
 	case KindBytes:

@@ -39,7 +39,7 @@ func Date(year, month, day int) Value {
 
 // DateTime returns a DATETIME(scale).
 func DateTime(p Parts, scale int) Value {
-	return Value{kind: KindDateTime, n: p.pack(), form: form{scale: uint8(scale)}}
+	return Value{kind: KindDateTime, n: p.pack(), form: scaled(scale)}
 }
 
 // Time returns a TIME(scale).
@@ -47,13 +47,13 @@ func Time(p Parts, scale int) Value { return TimeOf(p.Clock(), scale) }
 
 // TimeOf returns a TIME(scale) of so many microseconds.
 func TimeOf(micros int64, scale int) Value {
-	return Value{kind: KindTime, n: uint64(micros), form: form{scale: uint8(scale)}}
+	return Value{kind: KindTime, n: uint64(micros), form: scaled(scale)}
 }
 
 // Timestamp returns a TIMESTAMP(scale) from microseconds since 1970 UTC; 0 is
 // the zero timestamp.
 func Timestamp(unixMicro int64, scale int) Value {
-	return Value{kind: KindTimestamp, n: uint64(unixMicro), form: form{scale: uint8(scale)}}
+	return Value{kind: KindTimestamp, n: uint64(unixMicro), form: scaled(scale)}
 }
 
 // pack orders dates as integers, the impossible ones included.
@@ -205,9 +205,9 @@ func (v Value) temporalText() string {
 	b = append(appendPadded(b, p.Hour, 2), ':')
 	b = append(appendPadded(b, p.Minute, 2), ':')
 	b = appendPadded(b, p.Second, 2)
-	if v.scale > 0 {
+	if v.scale() > 0 {
 		b = appendPadded(append(b, '.'), p.Micro, MaxTimeScale)
-		b = b[:len(b)-max(MaxTimeScale-int(v.scale), 0)]
+		b = b[:len(b)-max(MaxTimeScale-int(v.scale()), 0)]
 	}
 	return string(b)
 }
@@ -224,7 +224,7 @@ func (v Value) temporalNumber() Value {
 		sign = "-"
 	}
 	switch {
-	case v.scale > 0:
+	case v.scale() > 0:
 		exact, _ := ParseDecimal(fmt.Sprintf("%s%d.%06d", sign, n, p.Micro))
 		return exact.Rescale(v.Scale())
 	case p.Negative:

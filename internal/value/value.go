@@ -50,18 +50,26 @@ type Value struct {
 	form
 }
 
-// form is apart because the compiler keeps a struct in registers only if it has
-// at most four fields.
-type form struct {
-	// scale is the number of fractional digits of a decimal or a time, and the
-	// width in bytes of a bit value.
-	scale uint8
-	// hidden is how many of a decimal's last digits are carried but not shown.
-	hidden uint8
-	// hex marks bytes written as x'41' or b'1', which are a number when a
-	// number is wanted.
-	hex bool
-}
+// form is three small fields in one word, so that a Value fits the registers in
+// which it is passed.
+type form uint32
+
+// hexForm marks bytes written as x'41' or b'1', which are a number when a number
+// is wanted.
+const hexForm form = 1 << 16
+
+func scaled(scale int) form { return form(uint8(scale)) }
+
+// scale is the number of fractional digits of a decimal or a time, and the width
+// in bytes of a bit value.
+func (f form) scale() uint8 { return uint8(f) }
+
+// hidden is how many of a decimal's last digits are carried but not shown.
+func (f form) hidden() uint8 { return uint8(f >> 8) }
+
+func (f *form) hide(digits uint8) { *f = *f&^0xff00 | form(digits)<<8 }
+
+func (f form) hex() bool { return f&hexForm != 0 }
 
 // Row is the values of one row, in column order.
 type Row = []Value
@@ -96,7 +104,7 @@ func Double(f float64) Value { return Value{kind: KindDouble, n: math.Float64bit
 
 // Bit returns the value of a BIT(width) column.
 func Bit(bits uint64, width int) Value {
-	return Value{kind: KindBit, n: bits, form: form{scale: uint8((width + 7) / 8)}}
+	return Value{kind: KindBit, n: bits, form: scaled((width + 7) / 8)}
 }
 
 // Year returns the value of a YEAR column: 0, or 1901 to 2155.
@@ -110,7 +118,7 @@ func Bytes(b string) Value { return Value{kind: KindBytes, s: b} }
 
 // HexLiteral returns the binary string that x'41' or b'1000001' denotes. Unlike
 // other strings it is a big-endian integer wherever a number is wanted.
-func HexLiteral(b string) Value { return Value{kind: KindBytes, s: b, form: form{hex: true}} }
+func HexLiteral(b string) Value { return Value{kind: KindBytes, s: b, form: hexForm} }
 
 // JSON returns a document whose text is already in the form that the server
 // prints. Text of unknown form goes through Type.Store.
@@ -123,14 +131,14 @@ func (v Value) Kind() Kind { return v.kind }
 func (v Value) IsNull() bool { return v.kind == KindNull }
 
 // IsHexLiteral reports whether v was made by HexLiteral.
-func (v Value) IsHexLiteral() bool { return v.hex }
+func (v Value) IsHexLiteral() bool { return v.hex() }
 
 // Scale returns the number of fractional digits of a decimal, a datetime or a time.
 func (v Value) Scale() int {
 	if v.kind == KindBit {
 		return 0
 	}
-	return int(v.scale - v.hidden)
+	return int(v.scale() - v.hidden())
 }
 
 // Int returns v as an integer: the index of an ENUM member (from 1), the bits
