@@ -47,6 +47,10 @@ func appendImage(b []byte, table *TableMap, image []Value) ([]byte, error) {
 		case KindNull:
 			setBit(b[nullsAt:], n)
 		default:
+			if v.Kind == KindInt && table.Columns[i].Type == TypeInt && v.Int == int64(int32(v.Int)) {
+				b = le.AppendUint32(b, uint32(v.Int)) // the commonest, without the detour
+				break
+			}
 			var ok bool
 			if b, ok = table.Columns[i].appendValue(b, v); !ok {
 				return nil, fmt.Errorf("binlog: column %d of %s is %v, and cannot hold %.40q", i+1, table.Table, table.Columns[i], v.String())

@@ -19,10 +19,11 @@ type queues struct {
 const recentIndexes = 16
 
 func (m *Manager) queuesOf(index IndexID) *queues {
-	if q := m.recent[index%recentIndexes]; q != nil && q.index == index {
-		return q
+	q := m.recent[index%recentIndexes]
+	if q == nil || q.index != index {
+		q = m.findQueues(index)
 	}
-	return m.findQueues(index)
+	return q
 }
 
 func (m *Manager) findQueues(index IndexID) *queues {

@@ -65,10 +65,9 @@ func (s *Server) foreignKeys() relationMap {
 
 // HasRelatives reports whether a table is the parent or child of a foreign key.
 func (s *Server) HasRelatives(def *schema.Table) bool {
-	return (s.relations == nil || len(s.relations) > 0) && s.findsRelatives(def)
-}
-
-func (s *Server) findsRelatives(def *schema.Table) bool {
+	if s.relations != nil && len(s.relations) == 0 {
+		return false
+	}
 	_, ok := s.foreignKeys()[def]
 	return ok
 }

@@ -202,10 +202,10 @@ func (w *rowWriter) insertRecord(x *storage.Index, v *storage.Version) error {
 			return err
 		}
 	}
-	key := x.Key(v.Row)
+	key, declared := x.Keys(v.Row)
 	for {
 		w.yield(sched.LockRequest)
-		if done, err := w.tryInsert(x, key, v); done || err != nil {
+		if done, err := w.tryInsert(x, key, declared, v); done || err != nil {
 			return err
 		}
 	}
@@ -214,11 +214,16 @@ func (w *rowWriter) insertRecord(x *storage.Index, v *storage.Version) error {
 // tryInsert writes a record, unless it waits, or has taken a lock and others are
 // due a turn. What it has learnt of the index is then stale, so it reports false
 // to be called again.
-func (w *rowWriter) tryInsert(x *storage.Index, key string, v *storage.Version) (done bool, err error) {
+func (w *rowWriter) tryInsert(x *storage.Index, key, declared string, v *storage.Version) (done bool, err error) {
 	w.Server.touch(x, key, key)
 	if x.Def.Unique && !x.Def.HasNull(v.Row) {
-		if passed, err := w.checkDuplicate(x, key, v.Row); !passed || err != nil {
-			return false, err
+		if x.Def.Ordinal != 0 {
+			w.Server.lookUnder(x, declared)
+		}
+		if x.HasPrefix(declared) {
+			if passed, err := w.checkDuplicate(x, declared, v.Row); !passed || err != nil {
+				return false, err
+			}
 		}
 	}
 	if !w.Server.locks.HasRecordLocks(lockmgr.IndexID(x.ID)) {
@@ -253,19 +258,14 @@ func (w *rowWriter) splitGap(x *storage.Index, key, next string) {
 	}
 }
 
-// checkDuplicate locks the records that have the row's unique key, at every
-// isolation level, and fails at a live one. With no such record it locks
-// nothing.
-func (w *rowWriter) checkDuplicate(x *storage.Index, key string, row value.Row) (passed bool, err error) {
-	prefix, kind := key, lockmgr.RecordOnly
-	if x.Def.Ordinal != 0 {
-		prefix, kind = key[:x.PrefixLen(row, len(x.Def.Parts))], lockmgr.NextKey
-		w.Server.lookUnder(x, prefix)
+// checkDuplicate locks the records that have the row's unique key, of which there
+// is at least one, at every isolation level, and fails at a live one.
+func (w *rowWriter) checkDuplicate(x *storage.Index, prefix string, row value.Row) (passed bool, err error) {
+	kind := lockmgr.NextKey
+	if x.Def.Ordinal == 0 {
+		kind = lockmgr.RecordOnly
 	}
 	at := x.AtOrAfter(prefix)
-	if !strings.HasPrefix(at.Key, prefix) {
-		return true, nil
-	}
 	for ; strings.HasPrefix(at.Key, prefix); at = x.After(at.Key) {
 		got, err := w.lockDuplicate(x, at, kind)
 		switch {

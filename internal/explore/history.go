@@ -7,6 +7,7 @@ import (
 
 	"github.com/lockstep/lockstep/internal/footprint"
 	"github.com/lockstep/lockstep/internal/play"
+	"github.com/lockstep/lockstep/internal/reuse"
 )
 
 // turn is a turn that was taken. It never changes, so workers share it.
@@ -18,7 +19,12 @@ type turn struct {
 	// after gives, for each session, how long a prefix of the history holds all
 	// its turns that happen before this one. This turn counts among its own.
 	after []int32
+	// room is the memory of after, if the sessions are few.
+	room [fewSessions]int32
 }
+
+// fewSessions is as many as most scenarios have.
+const fewSessions = 4
 
 // history is the turns of one schedule so far, and the order that they need.
 // One turn happens before a later one if they are of one session, if they
@@ -32,6 +38,9 @@ type history struct {
 	// barrier is the length of the history at the latest barrier.
 	barrier int32
 	races   []int32
+	// prefixes and counts are the memory of simplest.
+	prefixes []prefix
+	counts   reuse.Slab[int32]
 }
 
 func newHistory(sessions int) *history {
@@ -61,9 +70,10 @@ func (h *history) repeat(t *turn) {
 // add appends a new turn. It returns the places of the turns that it races with,
 // which are valid until the next call.
 func (h *history) add(session int, taken play.Turn) (*turn, []int32) {
-	t := &turn{session: session, footprint: taken.Footprint.Keep(), woke: taken.Woke, barrier: taken.Barrier, after: make([]int32, len(h.places))}
-	for s := range t.after {
-		t.after[s] = h.barrier
+	t := &turn{session: session, footprint: taken.Footprint.Keep(), woke: taken.Woke, barrier: taken.Barrier}
+	t.after = t.room[:0]
+	for range h.places {
+		t.after = append(t.after, h.barrier)
 	}
 	if own := h.places[session]; len(own) > 0 {
 		t.follow(h.turns[own[len(own)-1]])

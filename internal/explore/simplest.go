@@ -62,7 +62,9 @@ type prefix struct {
 // It searches breadth first. Two rules lose no minimum: a session that has the
 // turn keeps it for as long as it can, and one that can run to its end does so.
 func (h *history) simplest(most int) (Schedule, bool) {
-	prefixes := []prefix{{taken: make([]int32, len(h.places))}}
+	h.counts.Rewind()
+	prefixes := append(h.prefixes[:0], prefix{taken: h.counts.Make(len(h.places))})
+	defer func() { h.prefixes = prefixes }()
 	for start, length := 0, 0; length <= most; length++ {
 		end := len(prefixes)
 		for i := start; i < end; i++ {
@@ -104,7 +106,8 @@ func (h *history) extend(prefixes []prefix, index, level int) []prefix {
 		}
 	}
 	for _, stretch := range stretches {
-		taken := slices.Clone(from)
+		taken := h.counts.Make(len(from))
+		copy(taken, from)
 		taken[stretch.Session] += int32(stretch.Turns)
 		if !slices.ContainsFunc(prefixes[level:], func(p prefix) bool { return slices.Equal(p.taken, taken) }) {
 			prefixes = append(prefixes, prefix{index, stretch, taken})

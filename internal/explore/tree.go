@@ -23,6 +23,8 @@ type node struct {
 	// covered holds the turns from here that need no further branch: first those
 	// that were asleep on arrival, then those that branches began with.
 	covered []*turn
+	// room is the memory of covered, if the sessions are few.
+	room [fewSessions]*turn
 	// begun is the sessions of those turns and of the one in flight, and wanted
 	// the sessions that still need a branch.
 	begun, wanted play.Sessions
@@ -51,6 +53,7 @@ func (n *node) branch(t *turn, enabled play.Sessions) *node {
 	n.mutex.Lock()
 	defer n.mutex.Unlock()
 	child := &node{parent: n, via: t}
+	child.covered = child.room[:0]
 	for _, other := range n.covered {
 		if !other.footprint.Conflicts(&t.footprint) {
 			child.covered = append(child.covered, other)

@@ -113,11 +113,21 @@ func (s *Set) Covers(t *Set) bool {
 	if s.Everything || t.Everything {
 		return s.Everything
 	}
-	return !slices.ContainsFunc(t.Accesses, func(b Access) bool {
-		return !slices.ContainsFunc(s.Accesses, func(a Access) bool {
-			return a.Object == b.Object && (a.Write || !b.Write) && a.Low <= b.Low && b.High <= a.High
-		})
-	})
+	for i := range t.Accesses {
+		if !s.coversAccess(&t.Accesses[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *Set) coversAccess(b *Access) bool {
+	for i := range s.Accesses {
+		if a := &s.Accesses[i]; a.Object == b.Object && (a.Write || !b.Write) && a.Low <= b.Low && b.High <= a.High {
+			return true
+		}
+	}
+	return false
 }
 
 // Conflicts reports whether the order of the two turns may matter.

@@ -128,22 +128,8 @@ func (w *writer) unchecked() binlog.Unchecked {
 // session. Of all the ids that it reserved, only the first is logged.
 func (w *writer) addText(c *cache, write *engine.Write, code uint16) error {
 	context := &write.Context
-	var events []binlog.Body
-	if context.File != nil {
-		w.log.lastFile++
-		events = append(events, &binlog.BeginLoadQuery{FileID: w.log.lastFile, Data: context.File})
-	}
-	if context.LastInsertID != nil {
-		events = append(events, &binlog.Intvar{Kind: binlog.LastInsertID, Value: *context.LastInsertID})
-	}
-	if context.InsertID != 0 {
-		events = append(events, &binlog.Intvar{Kind: binlog.InsertID, Value: context.InsertID})
-	}
-	if r := context.Rand; r != nil {
-		events = append(events, &binlog.Rand{Seed1: r.Seed1, Seed2: r.Seed2})
-	}
-	for _, v := range context.UserVars {
-		events = append(events, rowimage.UserVar(v.Name, v.Value, w.session.Vars.Collation))
+	if err := w.addContext(c, context); err != nil {
+		return err
 	}
 	q := w.query(write.Statement.SQL, context.Start)
 	q.ErrorCode = code
@@ -151,14 +137,32 @@ func (w *writer) addText(c *cache, write *engine.Write, code uint16) error {
 		q.Duration = uint32(w.session.Server.Time().Sub(context.Start) / time.Second)
 	}
 	if context.File != nil {
-		events = append(events, &binlog.ExecuteLoadQuery{Query: q, FileID: w.log.lastFile})
-	} else {
-		events = append(events, &q)
+		return w.add(c, context.Start, &binlog.ExecuteLoadQuery{Query: q, FileID: w.log.lastFile})
 	}
-	for _, e := range events {
-		if err := w.add(c, context.Start, e); err != nil {
-			return err
+	return w.add(c, context.Start, &q)
+}
+
+func (w *writer) addContext(c *cache, context *engine.Context) (err error) {
+	add := func(body binlog.Body) {
+		if err == nil {
+			err = w.add(c, context.Start, body)
 		}
 	}
-	return nil
+	if context.File != nil {
+		w.log.lastFile++
+		add(&binlog.BeginLoadQuery{FileID: w.log.lastFile, Data: context.File})
+	}
+	if context.LastInsertID != nil {
+		add(&binlog.Intvar{Kind: binlog.LastInsertID, Value: *context.LastInsertID})
+	}
+	if context.InsertID != 0 {
+		add(&binlog.Intvar{Kind: binlog.InsertID, Value: context.InsertID})
+	}
+	if r := context.Rand; r != nil {
+		add(&binlog.Rand{Seed1: r.Seed1, Seed2: r.Seed2})
+	}
+	for _, v := range context.UserVars {
+		add(rowimage.UserVar(v.Name, v.Value, w.session.Vars.Collation))
+	}
+	return err
 }

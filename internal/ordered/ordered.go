@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/tidwall/btree"
 )
@@ -149,6 +150,16 @@ func (m *Map[V]) Above(key string, orAt bool) (Entry[V], bool) {
 		at++
 	}
 	return m.listed(at)
+}
+
+// HasPrefix reports whether any key starts with prefix.
+func (m *Map[V]) HasPrefix(prefix string) bool {
+	if m.tree != nil {
+		e, ok := m.tree.above(pivot[V](prefix), true)
+		return ok && strings.HasPrefix(e.Key, prefix)
+	}
+	at, _ := m.find(headOf(prefix), prefix)
+	return at < len(m.list) && strings.HasPrefix(m.list[at].Key, prefix)
 }
 
 // Fetched returns the entries that the latest Above has just read ahead, if it did.

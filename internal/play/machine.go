@@ -135,7 +135,7 @@ func (m *Machine) hasNext(session int) bool {
 func (m *Machine) findEnabled() {
 	m.enabled = 0
 	for i, c := range m.clients {
-		if m.err == nil && (c.State() == sched.Ready || c.Sleeping() || !c.Busy() && m.hasNext(i)) {
+		if m.err == nil && (!c.Busy() && m.hasNext(i) || c.Busy() && (c.State() == sched.Ready || c.Sleeping())) {
 			m.enabled |= 1 << i
 		}
 	}

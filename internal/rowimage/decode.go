@@ -70,6 +70,8 @@ func (d Decoder) Fill(row value.Row, image []binlog.Value) {
 	for i, c := range d.table.Columns {
 		switch {
 		case !Has(image, i):
+		case image[i].Kind == binlog.KindInt && c.Type.Base == value.TypeInt && !c.Type.Unsigned:
+			row[i] = value.Int(int64(int32(image[i].Int))) // the commonest, without the detour
 		case image[i].Kind != binlog.KindNull:
 			row[i] = decode(&image[i], &c.Type)
 		case c.NotNull: // the replica stores the default, with a warning in its error log

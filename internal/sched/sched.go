@@ -120,6 +120,9 @@ func (s *Scheduler) Advance(limit time.Duration) bool {
 
 // Abort ends every unfinished task where it stands.
 func (s *Scheduler) Abort() {
+	if len(s.ready)+len(s.woken)+len(s.parked) == 0 {
+		return
+	}
 	for _, t := range slices.Concat(s.ready, s.woken, s.parked) {
 		t.Abort()
 	}

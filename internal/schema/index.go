@@ -52,9 +52,18 @@ func (p *Part) AppendKey(dst []byte, v value.Value) []byte {
 
 // AppendKey appends the memcomparable key of a row's first n record parts.
 func (x *Index) AppendKey(dst []byte, row value.Row, n int) []byte {
-	for i := range n {
-		p := &x.RecordParts[i]
-		dst = p.AppendKey(dst, row[p.Column])
+	return AppendKey(dst, x.RecordParts[:n], row)
+}
+
+// AppendKey appends the key that some parts of a row make.
+func AppendKey(dst []byte, parts []Part, row value.Row) []byte {
+	for i := range parts {
+		p := &parts[i]
+		if n, ok := row[p.Column].Natural(p.Type); ok && !p.Desc {
+			dst = value.AppendNaturalKey(dst, n)
+		} else {
+			dst = p.AppendKey(dst, row[p.Column])
+		}
 	}
 	return dst
 }

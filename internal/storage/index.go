@@ -59,10 +59,17 @@ func (x *Index) Prefix(row value.Row, n int) string {
 	return string(x.Def.AppendKey(buffer[:0], row, n))
 }
 
-// PrefixLen is the length of that part.
-func (x *Index) PrefixLen(row value.Row, n int) int {
+// Keys returns a row's Key, and the Prefix of it that the declared parts make.
+func (x *Index) Keys(row value.Row) (key, declared string) {
 	var buffer [64]byte
-	return len(x.Def.AppendKey(buffer[:0], row, n))
+	parts, n := x.Def.RecordParts, len(x.Def.Parts)
+	b := schema.AppendKey(buffer[:0], parts[:n], row)
+	end := len(b)
+	if n < len(parts) {
+		b = schema.AppendKey(b, parts[n:], row)
+	}
+	key = string(b)
+	return key, key[:end]
 }
 
 // Get returns the record with the key, or nil.
@@ -77,6 +84,9 @@ func orSupremum(e ordered.Entry[*Version], ok bool) Record {
 
 // AtOrAfter returns the first record whose key is not below key.
 func (x *Index) AtOrAfter(key string) Record { return orSupremum(x.records.Above(key, true)) }
+
+// HasPrefix reports whether any record's key starts with prefix.
+func (x *Index) HasPrefix(prefix string) bool { return x.records.HasPrefix(prefix) }
 
 // After returns the first record whose key is above key.
 func (x *Index) After(key string) Record {

@@ -31,13 +31,6 @@ const (
 // members. No key is a prefix of another, and none starts with 0xFF.
 // prefixLen, unless 0, keeps only so many characters of a string.
 func AppendKey(dst []byte, v Value, t *Type, prefixLen int, descending bool) []byte {
-	if v.kind == KindInt && int64(v.n) >= 0 && t.Base.isInteger() && !t.Dynamic && !descending {
-		return appendUintKey(dst, v.n)
-	}
-	return appendAnyKey(dst, v, t, prefixLen, descending)
-}
-
-func appendAnyKey(dst []byte, v Value, t *Type, prefixLen int, descending bool) []byte {
 	start := len(dst)
 	switch {
 	case v.kind == KindNull:
@@ -53,12 +46,18 @@ func appendAnyKey(dst []byte, v Value, t *Type, prefixLen int, descending bool) 
 	case v.kind == KindInt, v.kind == KindTime:
 		dst = appendIntKey(dst, int64(v.n))
 	default:
-		dst = appendUintKey(dst, v.n)
+		dst = AppendNaturalKey(dst, v.n)
 	}
 	if descending {
 		invert(dst[start:])
 	}
 	return dst
+}
+
+// Natural returns v if it is the commonest kind of key: a natural number, of an
+// integer type.
+func (v *Value) Natural(t *Type) (n uint64, ok bool) {
+	return v.n, v.kind == KindInt && int64(v.n) >= 0 && t.Base.isInteger() && !t.Dynamic
 }
 
 func (t *Type) prefix(s string, n int) string {
@@ -86,13 +85,14 @@ func appendLowBytes(dst []byte, u uint64, n int) []byte {
 
 func appendIntKey(dst []byte, i int64) []byte {
 	if i >= 0 {
-		return appendUintKey(dst, uint64(i))
+		return AppendNaturalKey(dst, uint64(i))
 	}
 	n := (bits.Len64(uint64(^i)) + 7) / 8
 	return appendLowBytes(append(dst, tagNegative-byte(n)), uint64(i), n)
 }
 
-func appendUintKey(dst []byte, u uint64) []byte {
+// AppendNaturalKey is AppendKey, in ascending order, for what Natural returns.
+func AppendNaturalKey(dst []byte, u uint64) []byte {
 	if u < smallKeys {
 		return append(dst, tagSmall+byte(u))
 	}
