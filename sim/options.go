@@ -63,6 +63,6 @@ func (o Options) over(s Settings) Settings {
 	}
 	s.Server = cmp.Or(strings.ToLower(o.Server), s.Server)
 	s.BinlogFormat = cmp.Or(strings.ToUpper(o.BinlogFormat), s.BinlogFormat)
-	s.Isolation = cmp.Or(strings.NewReplacer(" ", "-", "_", "-").Replace(strings.ToUpper(o.Isolation)), s.Isolation)
+	s.Isolation = cmp.Or(play.SpellIsolation(o.Isolation), s.Isolation)
 	return s
 }

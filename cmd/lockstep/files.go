@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/lockstep/lockstep/internal/wholefile"
 	"github.com/lockstep/lockstep/sim"
 )
 
@@ -77,23 +78,9 @@ func (b binlogFolder) write(files []sim.BinlogFile) error {
 	return nil
 }
 
-// writeFile replaces a file in one step, so that a failure leaves the old one
-// whole. What is not a regular file, such as /dev/stdout, is simply written to.
 func writeFile(path string, data []byte) error {
-	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
-		return os.WriteFile(path, data, 0o666)
+	if err := wholefile.Write(path, data); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	draft := fmt.Sprintf("%s.%d.tmp", path, os.Getpid())
-	err := os.WriteFile(draft, data, 0o666)
-	if err == nil {
-		err = os.Rename(draft, path)
-	}
-	if err == nil {
-		return nil
-	}
-	_ = os.Remove(draft) // it may never have been made
-	if cause := errors.Unwrap(err); cause != nil {
-		err = cause // without the draft's name
-	}
-	return fmt.Errorf("cannot write %s: %w", path, err)
+	return nil
 }

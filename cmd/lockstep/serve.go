@@ -94,7 +94,7 @@ func serve(ctx context.Context, config wire.Config) error {
 func serveSettings(options sim.Options) (play.Settings, error) {
 	settings := play.Settings{
 		Server: options.Server, BinlogFormat: strings.ToUpper(options.BinlogFormat),
-		Isolation: strings.NewReplacer(" ", "-", "_", "-").Replace(strings.ToUpper(options.Isolation)),
+		Isolation: play.SpellIsolation(options.Isolation),
 	}
 	if mode := options.AutoincLockMode; mode != nil {
 		settings.AutoincLockMode = new(autoinc.Mode(*mode))

@@ -73,8 +73,10 @@ func run(ctx context.Context, wanted []string) (err error) {
 	defer func() { _ = farm.Close() }()
 	b.lab = live.NewLab(farm)
 
-	fmt.Printf("%s, %d cores, beside %s\n\n", runtime.Version(), runtime.GOMAXPROCS(0), b.program.Version)
-	fmt.Println("| Work | Real pair | Lockstep | Ratio |\n| --- | --- | --- | --- |")
+	fmt.Printf("%s, %d cores, beside %s\n", runtime.Version(), runtime.GOMAXPROCS(0), b.program.Version)
+	if !slices.Equal(wanted, []string{"growth"}) {
+		fmt.Println("\n| Work | Real pair | Lockstep | Ratio |\n| --- | --- | --- | --- |")
+	}
 	for _, p := range parts {
 		if err == nil && (len(wanted) == 0 || slices.Contains(wanted, p.name)) {
 			err = p.measure(b, ctx)

@@ -3,6 +3,7 @@ package explore
 import (
 	"context"
 	"fmt"
+	"os"
 	"reflect"
 	"strings"
 	"sync/atomic"
@@ -10,22 +11,13 @@ import (
 	"time"
 )
 
-const threeWriters = `
-CREATE TABLE stock (sku INT NOT NULL PRIMARY KEY, qty INT);
-INSERT INTO stock VALUES (10,5),(20,5),(30,5),(40,5);
-CREATE TABLE ledger (id INT NOT NULL AUTO_INCREMENT PRIMARY KEY, sku INT, delta INT, KEY sku (sku));
-A: BEGIN;
-A: INSERT INTO ledger (sku, delta) SELECT sku, qty FROM stock;
-A: COMMIT;
-B: BEGIN;
-B: UPDATE stock SET qty = qty - 1 WHERE sku = 30;
-B: INSERT INTO ledger (sku, delta) VALUES (30,-1);
-B: UPDATE stock SET qty = qty - 1 WHERE sku = 20;
-B: COMMIT;
-C: BEGIN;
-C: INSERT INTO ledger (sku, delta) VALUES (40,9),(50,9);
-C: INSERT INTO stock VALUES (50,9) ON DUPLICATE KEY UPDATE qty = qty + 9;
-C: COMMIT;`
+func threeWriters(t testing.TB) string {
+	text, err := os.ReadFile("../bench/scenarios/three-writers.sql")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
 
 func under(mode int, format, text string) string {
 	return fmt.Sprintf("SET GLOBAL innodb_autoinc_lock_mode = %d; SET GLOBAL binlog_format = '%s';\n%s", mode, format, text)
@@ -34,7 +26,7 @@ func under(mode int, format, text string) string {
 func TestOnlyInterleavedIDsBreakThreeWriters(t *testing.T) {
 	for mode := range 3 {
 		for _, format := range []string{"STATEMENT", "ROW", "MIXED"}[:mode+1] {
-			r := run(t, prepare(t, under(mode, format, threeWriters)), Options{})
+			r := run(t, prepare(t, under(mode, format, threeWriters(t))), Options{})
 			breaks := mode == 2 && format == "STATEMENT"
 			if n := r.Counts; r.End != Exhausted || n[Deadlock] == 0 || n[Stopped] > 0 != breaks || n[Diverged] > 0 != breaks || n[SplitIDs] > 0 != (mode == 2) {
 				t.Errorf("mode %d with %s: %+v", mode, format, r)
@@ -46,7 +38,7 @@ func TestOnlyInterleavedIDsBreakThreeWriters(t *testing.T) {
 func BenchmarkThreeWriters(b *testing.B) {
 	for mode := range 3 {
 		b.Run(fmt.Sprint("mode", mode), func(b *testing.B) {
-			p := prepare(b, under(mode, "STATEMENT", threeWriters))
+			p := prepare(b, under(mode, "STATEMENT", threeWriters(b)))
 			b.ReportAllocs()
 			for b.Loop() {
 				b.ReportMetric(float64(run(b, p, Options{}).Schedules), "schedules")

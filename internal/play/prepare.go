@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/lockstep/lockstep/autoinc"
@@ -34,6 +35,11 @@ type Settings struct {
 	BinlogFormat, Isolation string
 	// Defaults are start-up variables that the scenario can override.
 	Defaults []scenario.Setting
+}
+
+// SpellIsolation turns a level such as "read committed" into what Settings takes.
+func SpellIsolation(level string) string {
+	return strings.NewReplacer(" ", "-", "_", "-").Replace(strings.ToUpper(level))
 }
 
 // SetupFailure is a setup statement that the simulated server rejected. It is

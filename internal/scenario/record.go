@@ -3,11 +3,11 @@ package scenario
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/lockstep/lockstep/internal/wholefile"
 )
 
 // Recording is what to write into a file as its @expect lines.
@@ -43,7 +43,7 @@ func (s *Scenario) Record(r Recording) (changed bool, err error) {
 	if bytes.Equal(before, after) {
 		return false, nil
 	}
-	if err := replaceFile(s.source.path, after); err != nil {
+	if err := wholefile.Write(s.source.path, after); err != nil {
 		return false, fileError(s.Name, err)
 	}
 	return true, nil
@@ -194,32 +194,4 @@ func applyEdits(text string, edits []edit) string {
 		copied = seek(e.end)
 	}
 	return out.String() + text[copied:]
-}
-
-// replaceFile swaps in new contents, so that a failure leaves the old ones. It
-// keeps the file's permissions, and writes through a symbolic link.
-func replaceFile(path string, data []byte) error {
-	path, err := filepath.EvalSymlinks(path)
-	if err != nil {
-		return err
-	}
-	info, err := os.Stat(path)
-	if err != nil {
-		return err
-	}
-	if !info.Mode().IsRegular() {
-		return errors.New("not a regular file")
-	}
-	temp, err := os.CreateTemp(filepath.Dir(path), ".lockstep-*")
-	if err != nil {
-		return err
-	}
-	_, err = temp.Write(data)
-	if err = errors.Join(err, temp.Chmod(info.Mode().Perm()), temp.Sync(), temp.Close()); err == nil {
-		err = os.Rename(temp.Name(), path)
-	}
-	if err != nil {
-		_ = os.Remove(temp.Name())
-	}
-	return err
 }
