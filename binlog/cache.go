@@ -27,19 +27,21 @@ type Cache struct {
 	firstRows int // offset of its first Rows event
 	lastRows  int // offset of its last
 	// shape is what the last Rows event has before its rows. A row joins that
-	// event only if its own shape, built in nextShape, is the same.
+	// event only if its own shape is the same: by its kind, or as built in nextShape.
 	shape, nextShape []byte
 	// whole says what the shape stands for, if its images have every column.
 	whole rowKind
 
-	// described is the latest table that was mapped, and description its Table_map.
-	described   *TableMap
+	// described is a copy of the latest table that was mapped, and description its
+	// Table_map.
+	described   TableMap
 	description []byte
 }
 
 // rowKind is what decides the shape of a row whose images are whole.
 type rowKind struct {
-	table         *TableMap
+	table         uint64
+	columns       int
 	time          uint32
 	unchecked     Unchecked
 	before, after bool
@@ -91,14 +93,16 @@ func (c *Cache) Append(time uint32, body Body) error {
 // and does not allocate but to grow the cache. On an error nothing is added.
 func (c *Cache) AppendRow(time uint32, unchecked Unchecked, table *TableMap, row Row) error {
 	isMapped := slices.Contains(c.mapped, table.ID)
-	if !isMapped && table != c.described {
+	if !isMapped && !table.isWrittenAs(&c.described) {
 		if err := table.check(); err != nil {
 			return err
 		}
-		c.described, c.description = table, c.layout.appendTableMap(c.description[:0], time, table)
+		columns := append(c.described.Columns[:0], table.Columns...)
+		c.described = *table
+		c.described.Columns, c.description = columns, c.layout.appendTableMap(c.description[:0], time, table)
 	}
 	kind := wholeKind(time, unchecked, table, row)
-	joins := isMapped && kind.table != nil && kind == c.whole
+	joins := isMapped && kind.columns > 0 && kind == c.whole
 	if !joins {
 		if err := c.buildShape(time, unchecked, table, row); err != nil {
 			return err
@@ -127,12 +131,26 @@ func (c *Cache) AppendRow(time uint32, unchecked Unchecked, table *TableMap, row
 	return nil
 }
 
+// isWrittenAs reports whether a table has the Table_map of one that was checked.
+func (t *TableMap) isWrittenAs(checked *TableMap) bool {
+	if t.ID != checked.ID || t.Table != checked.Table || t.Database != checked.Database || len(t.Columns) != len(checked.Columns) {
+		return false
+	}
+	for i := range t.Columns {
+		a, b := &t.Columns[i], &checked.Columns[i]
+		if a.Type != b.Type || a.Length != b.Length || a.Scale != b.Scale || a.Nullable != b.Nullable || a.Unsigned != b.Unsigned || a.Collation != b.Collation {
+			return false
+		}
+	}
+	return len(t.Columns) > 0
+}
+
 // wholeKind returns the zero rowKind unless each image has every column.
 func wholeKind(time uint32, unchecked Unchecked, table *TableMap, row Row) rowKind {
 	if !isWhole(row.Before, table) || !isWhole(row.After, table) {
 		return rowKind{}
 	}
-	return rowKind{table, time, unchecked, row.Before != nil, row.After != nil}
+	return rowKind{table.ID, len(table.Columns), time, unchecked, row.Before != nil, row.After != nil}
 }
 
 func isWhole(image []Value, table *TableMap) bool {

@@ -178,7 +178,9 @@ func (d *Decoder) appendImages(values []Value, t *mappedTable, present, data []b
 	} else if e.DecodeData(0, data) != nil {
 		return nil, errors.New("a value is malformed")
 	}
-	for _, image := range e.Rows {
+	images := e.Rows
+	e.ColumnBitmap1, e.Rows, e.SkippedColumns = nil, nil, nil // so as not to keep the caller's bytes
+	for _, image := range images {
 		values = append(values, make([]Value, len(image))...)
 		row := values[len(values)-len(image):]
 		for i, decoded := range image {

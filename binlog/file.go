@@ -10,7 +10,7 @@ import (
 )
 
 // File is one log file, in memory. Bytes once written never change, so the
-// slices that it hands out stay valid, and clones share them.
+// slices that it hands out stay valid until a Restore, and clones share them.
 type File struct {
 	server Server
 	layout layout

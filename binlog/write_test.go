@@ -240,6 +240,20 @@ func TestAllTablesAreMappedBeforeAnyRows(t *testing.T) {
 	}
 }
 
+func TestATableThatChangesIsMappedAnew(t *testing.T) {
+	cache, table := NewCache(Server{}), people(1)
+	for _, change := range []func(){func() {}, func() { table.Table = "others" }, func() { table.Columns[1].Length++ }} {
+		change()
+		cache.Truncate(0)
+		must(t, cache.AppendRow(0, Unchecked{}, table, Row{After: person(1, "ann")}))
+		events := committed(t, Server{}, cache)
+		got := events[len(events)-1].Body.(*Rows).Table
+		if got.Table != table.Table || got.Columns[1].Length != table.Columns[1].Length {
+			t.Errorf("the log has %+v, want %+v", got, table)
+		}
+	}
+}
+
 func TestMinimalImages(t *testing.T) {
 	absent := Value{Kind: KindAbsent}
 	want := &Rows{Table: people(1), Unchecked: Unchecked{ForeignKeys: true}, EndsStatement: true, Rows: []Row{

@@ -122,7 +122,7 @@ func (m *Manager) LockRecord(t *Trx, r Record, mode Mode, kind Kind, tag Tag) St
 // on the next record before an insert, and RecordOnly before a change.
 func (m *Manager) Check(t *Trx, r Record, kind Kind, tag Tag) Status {
 	head := m.head(r)
-	if head == nil {
+	if head == nil && t.waiting == nil {
 		return Needless
 	}
 	want := recordLock(t, r, X, kind, tag)

@@ -7,7 +7,7 @@ type ticketQueue struct {
 }
 
 // keptQueues is how many queues stay when empty, since statements keep asking
-// for the same few names.
+// for the same few names and indexes.
 const keptQueues = 256
 
 func (m *Metadata) queueOf(name string) *ticketQueue {

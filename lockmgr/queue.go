@@ -27,6 +27,11 @@ func (m *Manager) queuesOf(index IndexID) *queues {
 }
 
 func (m *Manager) findQueues(index IndexID) *queues {
+	if len(m.indexes) > keptQueues+2*m.held {
+		// Most are empty, and their indexes may be gone.
+		m.indexes = slices.DeleteFunc(m.indexes, func(q *queues) bool { return q.table == nil && q.supremum == nil && q.records.empty() })
+		clear(m.recent[:])
+	}
 	at, ok := slices.BinarySearchFunc(m.indexes, index, func(q *queues, index IndexID) int { return cmp.Compare(q.index, index) })
 	if !ok {
 		m.indexes = slices.Insert(m.indexes, at, &queues{index: index})

@@ -140,7 +140,7 @@ func (s *Session) begin(st *Statement, opts *Options) {
 func (s *Session) finish(err error) {
 	s.releaseStatementLocks()
 	s.scratch.Clear()
-	s.inserter.rows, s.rows.hashed = nil, nil
+	s.inserter, s.rows = inserter{}, Rows{}
 	r := &s.run.result
 	r.Zone, s.rowCount = s.Vars.Zone, int64(r.Affected)
 	if err != nil {

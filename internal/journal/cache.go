@@ -17,6 +17,8 @@ type cache struct {
 	// hasText is set if a statement is logged as text, and irrevocable if one
 	// of them did something that a rollback leaves in place.
 	hasText, irrevocable bool
+	// grown is set if events has been too large to use again.
+	grown bool
 	dependencies
 }
 
@@ -39,7 +41,7 @@ const maxKeptCache = 1 << 20
 
 // truncate drops what follows a mark.
 func (w *writer) truncate(c *cache, m binlog.Mark) {
-	keeps := c.events != nil && c.len() <= maxKeptCache
+	c.grown = c.grown || c.len() > maxKeptCache
 	if c.events != nil {
 		c.events.Truncate(m)
 	}
@@ -47,7 +49,7 @@ func (w *writer) truncate(c *cache, m binlog.Mark) {
 		c.statements = slices.DeleteFunc(c.statements, func(s Statement) bool { return s.mark >= m })
 		return
 	}
-	if keeps {
+	if c.events != nil && !c.grown {
 		w.log.memory.caches = append(w.log.memory.caches, c.events)
 	}
 	*c = c.emptied()

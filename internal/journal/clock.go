@@ -1,9 +1,6 @@
 package journal
 
 import (
-	"encoding/binary"
-	"hash/fnv"
-
 	"github.com/lockstep/lockstep/internal/schema"
 	"github.com/lockstep/lockstep/internal/value"
 )
@@ -88,19 +85,27 @@ func (c *logicalClock) stamp(d *dependencies) (lastCommitted, sequence int64) {
 	return min(lastCommitted, lastWriter), c.sequence
 }
 
-// addRow adds to the write set the unique keys of a row of the table with that id.
-func (d *dependencies) addRow(def *schema.Table, id uint64, row value.Row) {
+// addRow adds a row's unique keys to the write set. They go by the names of table
+// and index, which outlast an ALTER that the log is not told of.
+func (d *dependencies) addRow(def *schema.Table, row value.Row) {
 	if d.opaque = d.opaque || def.HasRowID() || len(d.keys) > maxWriteSet; d.opaque {
 		return
 	}
 	var buffer [64]byte
+	table := hash(hash(hashStart, def.Database), def.Name)
 	for _, x := range def.Indexes {
 		if x.Unique && !x.HasNull(row) {
-			// A table's indexes are numbered in a row.
-			name := binary.AppendUvarint(buffer[:0], id+uint64(x.Ordinal))
-			h := fnv.New64a()
-			_, _ = h.Write(x.AppendKey(name, row, len(x.Parts))) // a hash never fails
-			d.keys = append(d.keys, h.Sum64())
+			d.keys = append(d.keys, hash(hash(table, x.Name), x.AppendKey(buffer[:0], row, len(x.Parts))))
 		}
 	}
+}
+
+const hashStart = 14695981039346656037
+
+// hash goes on with an FNV-1a sum, which hash/fnv cannot do from a saved one.
+func hash[T string | []byte](sum uint64, more T) uint64 {
+	for i := range len(more) {
+		sum = (sum ^ uint64(more[i])) * 1099511628211
+	}
+	return sum
 }

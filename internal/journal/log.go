@@ -91,8 +91,8 @@ type Log struct {
 	// OnStage, if set, is called in a committing session's task at each stage.
 	// It may wait.
 	OnStage func(*engine.Session, Stage, *Transaction)
-	// Transactions lists those since the log was made or cloned, in the order
-	// in which they began to commit. Whoever has no use for them may clear it.
+	// Transactions lists those since the log was made, cloned or restored, in the
+	// order in which they began to commit. Whoever has no use for them may clear it.
 	Transactions []*Transaction
 	// MayCrash keeps what Crash needs to take a committed transaction back.
 	MayCrash bool

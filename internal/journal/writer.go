@@ -127,10 +127,10 @@ func (w *writer) Row(def *schema.Table, before, after value.Row) error {
 	}
 	if c.opaque = c.opaque || !server.Globals.WriteSets || server.HasRelatives(def); !c.opaque {
 		if before != nil {
-			c.addRow(def, w.tableMap.ID, before)
+			c.addRow(def, before)
 		}
 		if after != nil {
-			c.addRow(def, w.tableMap.ID, after)
+			c.addRow(def, after)
 		}
 	}
 	at := uint32(w.write.Context.Start.Unix())

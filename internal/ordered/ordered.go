@@ -203,12 +203,17 @@ func (m *Map[V]) All() iter.Seq[Entry[V]] {
 }
 
 // Clear empties the map.
-func (m *Map[V]) Clear() { m.list, m.tree = m.list[:0], nil }
+func (m *Map[V]) Clear() {
+	if len(m.list) > 0 {
+		clear(m.list)
+	}
+	m.list, m.tree = m.list[:0], nil
+}
 
 // Restore makes m an independent copy of another map, in time that does not grow
 // with its size.
 func (m *Map[V]) Restore(from *Map[V]) {
-	if m.Clear(); len(from.list) > 0 {
+	if m.list, m.tree = m.list[:0], nil; len(from.list) > 0 {
 		m.list = append(m.list, from.list...)
 	}
 	if from.tree != nil {

@@ -14,7 +14,8 @@ const maxBytes = 256 << 10
 // is ready.
 type Slab[T any] struct {
 	block []T
-	// asked counts the values handed out, those from the heap included.
+	// asked counts the values handed out, those from the heap included, up to
+	// more than any block holds.
 	asked int
 }
 
@@ -22,6 +23,7 @@ type Slab[T any] struct {
 // all of it, and may keep the memory of its slices.
 func (s *Slab[T]) Next() *T {
 	if s.asked++; s.asked > len(s.block) {
+		s.asked = min(s.asked, maxBytes+1)
 		return new(T)
 	}
 	return &s.block[s.asked-1]
@@ -30,6 +32,7 @@ func (s *Slab[T]) Next() *T {
 // Make returns n zero values, with no room to append.
 func (s *Slab[T]) Make(n int) []T {
 	if s.asked += n; s.asked > len(s.block) {
+		s.asked = min(s.asked, maxBytes+1)
 		return make([]T, n)
 	}
 	values := s.block[s.asked-n : s.asked : s.asked]
@@ -70,14 +73,17 @@ func Room[T any](list []T) []T {
 	return list
 }
 
-// Without takes an item out of a short list, in place. It is several times as quick
-// as slices.Delete, and leaves the freed place as it is.
+// Without takes an item out of a short list that has it at most once. It is several
+// times as quick as slices.Delete.
 func Without[T any](list []*T, item *T) []*T {
 	kept := list[:0]
 	for _, other := range list {
 		if other != item {
 			kept = append(kept, other)
 		}
+	}
+	if len(kept) < len(list) {
+		list[len(kept)] = nil
 	}
 	return kept
 }
