@@ -172,6 +172,12 @@ func (m *Machine) step(session, most int) (_ Turn, taken int) {
 		m.sendNext(session)
 	}
 	if taken = 1; client.State() == sched.Ready {
+		if most > 1 {
+			// The purge that comes before a statement may have woken someone.
+			if m.findEnabled(); m.enabled != before {
+				most = 1
+			}
+		}
 		taken = client.Session().Task.Turns(most)
 	}
 	m.housekeep()

@@ -97,7 +97,12 @@ C: UPDATE t SET v = 5 WHERE id = 1;
 // A machine uses the memory of its earlier schedules, finished or not, and none of
 // what they did may show. Nor may it show that turns were taken several at once.
 func TestAUsedMachinePlaysAsANewOne(t *testing.T) {
+	// Under this seed, the purge that comes before a statement wakes another session.
+	seeds := []uint64{843}
 	for seed := range uint64(*chaosRuns / 4) {
+		seeds = append(seeds, seed)
+	}
+	for _, seed := range seeds {
 		random := rand.New(rand.NewPCG(seed, 0))
 		text := chaos(random, seed%3 == 0)
 		if seed == 0 {
