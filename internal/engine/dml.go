@@ -98,6 +98,9 @@ func (s *Session) endStatement(mark storage.Mark, err error) error {
 			err, whole = closeErr, true
 		}
 	}
+	if err == nil && (s.run.triedWrite || s.run.write.Logged) {
+		s.trx.wrote = true
+	}
 	switch {
 	case whole:
 		s.rollback()

@@ -77,6 +77,8 @@ type run struct {
 	// writes, ignore and overwrites say what kind of statement it is: one that
 	// changes rows, has IGNORE, or is a REPLACE or an upsert.
 	writes, ignore, overwrites bool
+	// triedWrite is set once it has tried to change a row that InnoDB locks.
+	triedWrite bool
 	// emptyRange is set if the optimizer would have found nothing to scan.
 	emptyRange bool
 	// global marks a statement whose turns commute with no others.

@@ -56,6 +56,9 @@ type Write struct {
 	Impossible bool
 	// NonTransactional is set if a row changed that no rollback can restore.
 	NonTransactional bool
+
+	// Logged is set by the Journal, if it has logged any of the statement.
+	Logged bool
 }
 
 // Context is what a statement took from its session other than settings. The

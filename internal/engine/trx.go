@@ -20,6 +20,10 @@ import (
 // InnoDB's part is started by the first statement that uses a table.
 type transaction struct {
 	explicit, started bool
+	// wrote is set once a statement has succeeded that logged anything, or tried to
+	// change a row of InnoDB's outside a temporary table. The commit then waits for
+	// a global read lock, even if there is nothing left to commit.
+	wrote bool
 	// began is when it was started, and waitBegan when it last had to wait.
 	began, waitBegan time.Time
 	// isolation and readOnly are those of the next transaction until one begins.
@@ -46,12 +50,12 @@ func (t *transaction) clear() {
 
 type savepoint struct {
 	name string
-	// started is whether InnoDB had joined the transaction by then.
-	started bool
-	data    storage.Mark
-	journal JournalMark
-	ids     int
-	tickets int
+	// started and wrote are what the transaction's were by then.
+	started, wrote bool
+	data           storage.Mark
+	journal        JournalMark
+	ids            int
+	tickets        int
 }
 
 var warnIncompleteRollback = sqlerr.New(mysql.ER_WARNING_NOT_COMPLETE_ROLLBACK, "Some non-transactional changed tables couldn't be rolled back")
@@ -151,15 +155,18 @@ func (s *Session) endTransaction(chain bool, end func() error) error {
 
 // commit fails only if it waits for a global read lock in vain, and then rolls back.
 func (s *Session) commit() error {
-	writes := s.trx.data.Mark() > 0 || s.Journal != nil && s.Journal.Pending()
+	logs := s.Journal != nil && s.Journal.Pending()
+	writes := s.trx.data.Mark() > 0 || logs
 	if writes || s.trx.locks.Structures() > 0 {
 		s.yield(sched.Commit)
 	}
-	if writes {
+	if s.trx.wrote || logs {
 		if err := s.protectFromReadLock(commitScope); err != nil {
 			s.rollback()
 			return err
 		}
+	}
+	if writes {
 		s.Server.Footprint.Write(footprint.CommitOrder)
 	}
 	if s.Journal != nil {
@@ -192,7 +199,7 @@ func (s *Session) leaveEngine() {
 }
 
 func (s *Session) forgetTransaction() {
-	s.trx.explicit, s.trx.savepoints, s.trx.locks.NonTransactional = false, nil, false
+	s.trx.explicit, s.trx.wrote, s.trx.savepoints, s.trx.locks.NonTransactional = false, false, nil, false
 	s.resetCharacteristics()
 	s.releaseMetadata(0)
 }
@@ -255,7 +262,7 @@ func (s *Session) setSavepoint(name string) (err error) {
 	}
 	t := &s.trx
 	t.savepoints = slices.DeleteFunc(t.savepoints, func(p savepoint) bool { return strings.EqualFold(p.name, name) })
-	p := savepoint{name: name, started: t.started, data: t.data.Mark(), ids: len(t.ids), tickets: len(s.owner.Tickets())}
+	p := savepoint{name: name, started: t.started, wrote: t.wrote, data: t.data.Mark(), ids: len(t.ids), tickets: len(s.owner.Tickets())}
 	if s.Journal != nil {
 		if p.journal, err = s.Journal.Savepoint(name); err != nil {
 			return err
@@ -279,6 +286,7 @@ func (s *Session) rollbackToSavepoint(name string) error {
 		// InnoDB joined after the savepoint, so all of its part ends: unlike
 		// after any later savepoint, the row locks and the snapshot go too.
 		s.undoAll()
+		s.trx.wrote = p.wrote
 	}
 	if s.trx.locks.NonTransactional {
 		s.Warn(warnIncompleteRollback)

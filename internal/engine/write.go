@@ -31,6 +31,7 @@ func (s *Session) writerFor(t *storage.Table) (rowWriter, error) {
 	}
 	w.mark = w.data.Mark()
 	if w.locks {
+		s.run.triedWrite = true
 		return w, s.lockTable(t, lockmgr.IX, ruleIntention)
 	}
 	return w, nil

@@ -90,6 +90,9 @@ func (w *writer) startStatement(c *cache, wrapped bool, s Statement) {
 	if wrapped && c.len() == 0 {
 		w.control(c, "BEGIN")
 	}
+	if w.write != nil {
+		w.write.Logged = true
+	}
 	s.Origin, s.mark = w.session.Origin(), c.mark()
 	c.statements = append(c.statements, s)
 	if !s.Row {
