@@ -56,7 +56,7 @@ func (s *Session) createTable(st *Statement, stmt *sql.CreateTable) error {
 func (s *Session) makeRoom(stmt *sql.CreateTable, name sql.TableName) (done bool, err error) {
 	// An existing table is noticed without waiting for those who use it.
 	if !stmt.Temporary && (stmt.OrReplace || s.Server.Store.Table(name) == nil) {
-		if err := s.lockName(lockmgr.Exclusive, name); err != nil {
+		if err := s.lockWithScope(s.mayWrite, func() error { return s.lockName(lockmgr.Exclusive, name) }); err != nil {
 			return false, err
 		}
 	}
@@ -76,7 +76,7 @@ func (s *Session) makeRoom(stmt *sql.CreateTable, name sql.TableName) (done bool
 		return false, err
 	}
 	s.Warn(tableExists(name).At(sqlerr.LevelNote))
-	if stmt.Query != nil {
+	if stmt.Query != nil || !stmt.Temporary && s.Server.Profile.NeedlessCreateUnlogged {
 		return true, nil
 	}
 	return true, s.logChangeOf(existing)

@@ -111,15 +111,18 @@ func (s *Session) fullName(name sql.TableName) (sql.TableName, error) {
 // lockNames takes a metadata lock for DDL on each table that is not temporary,
 // in order of name.
 func (s *Session) lockNames(mode lockmgr.MetadataMode, names ...sql.TableName) error {
-	for _, name := range inLockOrder(names) {
-		if s.Temporaries[name] != nil {
-			continue
-		}
-		if err := s.lockName(mode, name); err != nil {
-			return err
-		}
+	names = slices.DeleteFunc(inLockOrder(names), func(name sql.TableName) bool { return s.Temporaries[name] != nil })
+	if len(names) == 0 {
+		return nil
 	}
-	return nil
+	return s.lockWithScope(s.mayWrite, func() error {
+		for _, name := range names {
+			if err := s.lockName(mode, name); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }
 
 func inLockOrder(names []sql.TableName) []sql.TableName {
@@ -127,9 +130,6 @@ func inLockOrder(names []sql.TableName) []sql.TableName {
 }
 
 func (s *Session) lockName(mode lockmgr.MetadataMode, name sql.TableName) error {
-	if err := s.mayWrite(); err != nil {
-		return err
-	}
 	if s.tableLocks != nil {
 		if err := s.tableLocks.allow(sql.TableUse{Table: name, Alias: name.Name, Access: sql.Define}, true); err != nil {
 			return err

@@ -87,18 +87,19 @@ func (s *Session) takeTableLocks(locks *tableLocks) error {
 		}
 		return keep(globalScope, lockmgr.IntentionExclusive)
 	}
-	var err error
-	tableFirst := s.Server.Profile.TableBeforeReadLock
-	if ordered[0].Write && !tableFirst {
-		err = protect()
+	takeAll := func(tables []sql.TableLock) (err error) {
+		for i := 0; i < len(tables) && err == nil; i++ {
+			err = s.takeTableLock(tables[i], keep)
+		}
+		return err
 	}
-	for i := 0; i < len(ordered) && err == nil; i++ {
-		err = s.takeTableLock(ordered[i], keep)
-		if err == nil && i == 0 && ordered[0].Write && tableFirst {
-			err = protect()
+	reads := slices.DeleteFunc(slices.Clone(ordered), func(t sql.TableLock) bool { return t.Write })
+	if writes := ordered[:len(ordered)-len(reads)]; len(writes) > 0 {
+		if err := s.lockWithScope(protect, func() error { return takeAll(writes) }); err != nil {
+			return err
 		}
 	}
-	return err
+	return takeAll(reads)
 }
 
 func (s *Session) takeTableLock(t sql.TableLock, keep func(string, lockmgr.MetadataMode) error) error {

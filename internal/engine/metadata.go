@@ -132,6 +132,47 @@ func (s *Session) protectFromReadLock(scope string) error {
 	return s.borrowMetadata(scope, lockmgr.IntentionExclusive, ruleWriteScope)
 }
 
+// lockWithScope takes the table locks of DDL or LOCK TABLES, and with protect the
+// lock that keeps a global read lock out. MySQL takes that one first. MariaDB
+// takes it last, and lets go of the tables if it has to wait (lock_table_names).
+func (s *Session) lockWithScope(protect, lockTables func() error) error {
+	protected := func() bool { return s.owner.Holds(globalScope, lockmgr.IntentionExclusive) }
+	if !s.Server.Profile.TableBeforeReadLock || s.readLock != nil || s.readOnlyError() != nil || protected() {
+		if err := protect(); err != nil {
+			return err
+		}
+		return lockTables()
+	}
+	for held := len(s.owner.Tickets()); ; s.giveBack(held) {
+		if err := lockTables(); err != nil {
+			return err
+		}
+		if !slices.ContainsFunc(s.Server.sessions, (*Session).wantsReadLock) {
+			return protect()
+		}
+		s.giveBack(held)
+		if err := protect(); err != nil {
+			return err
+		}
+		if !protected() { // the statement needs no protection, and did not wait
+			return lockTables()
+		}
+	}
+}
+
+// wantsReadLock reports whether the session has the global read lock, or waits for it.
+func (s *Session) wantsReadLock() bool {
+	return slices.ContainsFunc(s.owner.Tickets(), func(t *lockmgr.Ticket) bool { return t.Name == globalScope && t.Mode == lockmgr.Shared })
+}
+
+// giveBack frees all but the oldest keep locks, whatever they were taken for. A list
+// that still has one of them will release it again, which does nothing.
+func (s *Session) giveBack(keep int) {
+	for len(s.owner.Tickets()) > keep {
+		s.releaseTicket(s.owner.Tickets()[len(s.owner.Tickets())-1])
+	}
+}
+
 func (s *Session) releaseTicket(t *lockmgr.Ticket) {
 	s.Server.touchMetadata(t.Name, t.Mode)
 	if s.Server.Footprint != nil && s.Server.metadata.Contended(t.Name) {

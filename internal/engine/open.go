@@ -147,15 +147,20 @@ func (s *Session) lockDefinition(use boundTable, writes bool) error {
 // mayWrite checks all that forbids writes, and keeps a global read lock from
 // being taken until the statement ends.
 func (s *Session) mayWrite() error {
+	if err := s.readOnlyError(); err != nil || s.tableLocks != nil {
+		return err
+	}
+	return s.protectFromReadLock(globalScope)
+}
+
+func (s *Session) readOnlyError() error {
 	switch {
 	case s.trx.readOnly:
 		return errReadOnlyTrx
 	case s.Server.Globals.SuperReadOnly && s.run.Replay == nil:
 		return errSuperReadOnly
-	case s.tableLocks != nil:
-		return nil
 	default:
-		return s.protectFromReadLock(globalScope)
+		return nil
 	}
 }
 

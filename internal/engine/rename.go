@@ -54,13 +54,15 @@ func (s *Session) lockForRename(renames []sql.Rename, names []sql.TableName) err
 			}
 		}
 	}
-	if err := s.mayWrite(); err != nil {
-		return err
-	}
-	for _, name := range inLockOrder(names) {
-		if err := s.holdMetadata(tableLockName(name), lockmgr.Exclusive, ruleDefine); err != nil {
-			return err
+	if err := s.lockWithScope(s.mayWrite, func() error {
+		for _, name := range inLockOrder(names) {
+			if err := s.holdMetadata(tableLockName(name), lockmgr.Exclusive, ruleDefine); err != nil {
+				return err
+			}
 		}
+		return nil
+	}); err != nil {
+		return err
 	}
 	for _, r := range renames {
 		if t := s.Server.Store.Table(r.From); t != nil {

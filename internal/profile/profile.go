@@ -78,9 +78,12 @@ type RowLocks struct {
 	SemiConsistentJoins bool
 	// RenamesLockedTables: RENAME TABLE works under LOCK TABLES.
 	RenamesLockedTables bool
-	// TableBeforeReadLock: a write takes its table's metadata lock before it
+	// TableBeforeReadLock: a write or DDL takes its table's metadata lock before it
 	// looks for a global read lock.
 	TableBeforeReadLock bool
+	// NeedlessCreateUnlogged: CREATE TABLE IF NOT EXISTS is not logged if the table
+	// exists, so a replica that lacks it does not get it.
+	NeedlessCreateUnlogged bool
 	// ReadLockUpgrades: LOCK TABLES READ starts with a reader's metadata lock.
 	// For InnoDB it then asks for the stronger one. For MyISAM it takes a table
 	// lock instead, and so does not wait for transactions that wrote.
@@ -223,6 +226,7 @@ var maria = Profile{
 		ForeignKeysLockTables:  true,
 		ReadLockIgnoresReaders: true,
 		TableBeforeReadLock:    true,
+		NeedlessCreateUnlogged: true,
 		ReadLockUpgrades:       true,
 	},
 	Counters: Counters{
