@@ -170,14 +170,14 @@ func (m *Machine) step(session, most int) (_ Turn, taken int) {
 		m.Pair.Advance(client.Session().Task.Deadline())
 	case !client.Busy():
 		m.sendNext(session)
-	}
-	if taken = 1; client.State() == sched.Ready {
 		if most > 1 {
 			// The purge that comes before a statement may have woken someone.
 			if m.findEnabled(); m.enabled != before {
 				most = 1
 			}
 		}
+	}
+	if taken = 1; client.State() == sched.Ready {
 		taken = client.Session().Task.Turns(most)
 	}
 	m.housekeep()
