@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/go-mysql-org/go-mysql/mysql"
 
@@ -106,6 +107,23 @@ func TestRandomClientsReplayTheSame(t *testing.T) {
 	if strings.Contains(s.recorded(), "@sleep") {
 		t.Error("time is recorded, though no wait ran out")
 	}
+}
+
+// The second waiter would time out with the first, were it not for the time
+// between their starts.
+func TestTimeThatMatteredIsRecorded(t *testing.T) {
+	t.Parallel()
+	s := recording(t, accounts+"SET GLOBAL innodb_lock_wait_timeout = 1;")
+	holder, first, second := s.connect(), s.connect(), s.connect()
+	holder.do("BEGIN", "DELETE FROM t")
+	timesOut := s.block(first, "UPDATE t SET d = 0 WHERE id = 5")
+	time.Sleep(300 * time.Millisecond)
+	holder.do("DO SLEEP(0.2)")
+	outlasts := s.block(second, "UPDATE t SET d = 0 WHERE id = 10")
+	timesOut.want("error 1205")
+	holder.do("ROLLBACK")
+	<-outlasts.result // which, on a slow machine, may be a timeout too
+	s.wantReplayed(holder, first, second)
 }
 
 func TestKillsAndHangUpsReplay(t *testing.T) {
