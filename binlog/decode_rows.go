@@ -19,22 +19,18 @@ type rowsShape struct{ before, after, extraData, compressed bool }
 
 func rowsShapeOf(kind replication.EventType) (_ rowsShape, isRows bool) {
 	// Each family has three types in a row: write, update, delete.
-	var write replication.EventType
-	switch {
-	case kind-replication.WRITE_ROWS_EVENTv2 < 3:
-		write = replication.WRITE_ROWS_EVENTv2
-	case kind-replication.WRITE_ROWS_EVENTv1 < 3:
-		write = replication.WRITE_ROWS_EVENTv1
-	case kind-replication.MARIADB_WRITE_ROWS_COMPRESSED_EVENT_V1 < 3:
-		write = replication.MARIADB_WRITE_ROWS_COMPRESSED_EVENT_V1
-	default:
-		return rowsShape{}, false
+	for _, write := range [...]replication.EventType{
+		replication.WRITE_ROWS_EVENTv2, replication.WRITE_ROWS_EVENTv1, replication.MARIADB_WRITE_ROWS_COMPRESSED_EVENT_V1,
+	} {
+		if write <= kind && kind <= write+2 {
+			return rowsShape{
+				before: kind != write, after: kind != write+2,
+				extraData:  write == replication.WRITE_ROWS_EVENTv2,
+				compressed: write == replication.MARIADB_WRITE_ROWS_COMPRESSED_EVENT_V1,
+			}, true
+		}
 	}
-	return rowsShape{
-		before: kind != write, after: kind != write+2,
-		extraData:  write == replication.WRITE_ROWS_EVENTv2,
-		compressed: write == replication.MARIADB_WRITE_ROWS_COMPRESSED_EVENT_V1,
-	}, true
+	return rowsShape{}, false
 }
 
 func (d *Decoder) decodeRows(shape rowsShape, body []byte) (_ Body, err error) {

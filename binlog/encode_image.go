@@ -36,9 +36,7 @@ func appendImage(b []byte, table *TableMap, image []Value) ([]byte, error) {
 		}
 	}
 	nullsAt := len(b)
-	for range bitmapSize(present) {
-		b = append(b, 0)
-	}
+	b = appendZeros(b, bitmapSize(present))
 	n := 0
 	for i := range image {
 		switch v := &image[i]; v.Kind {

@@ -87,7 +87,7 @@ func bitmapSize(bits int) int { return (bits + 7) / 8 }
 
 func hasBit(bitmap []byte, i int) bool { return bitmap[i>>3]&(1<<(i&7)) != 0 }
 
-func setBit(bitmap []byte, i int) { bitmap[i/8] |= 1 << (i % 8) }
+func setBit(bitmap []byte, i int) { bitmap[i>>3] |= 1 << (i & 7) }
 
 func appendZeros(b []byte, n int) []byte {
 	b = slices.Grow(b, n)[:len(b)+n]

@@ -17,6 +17,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/lockstep/lockstep/internal/english"
 	"github.com/lockstep/lockstep/internal/verify/live"
 	"github.com/lockstep/lockstep/internal/verify/mysqld"
 )
@@ -50,9 +51,13 @@ var parts = []part{
 }
 
 func run(ctx context.Context, wanted []string) (err error) {
+	var names []string
+	for _, p := range parts {
+		names = append(names, p.name)
+	}
 	for _, name := range wanted {
-		if !slices.ContainsFunc(parts, func(p part) bool { return p.name == name }) {
-			return fmt.Errorf("no part is called %q; there are schedules, cold-start, million-rows and growth", name)
+		if !slices.Contains(names, name) {
+			return fmt.Errorf("no part is called %q; there are %s", name, english.List(names, "and"))
 		}
 	}
 	b := &bench{}

@@ -74,7 +74,8 @@ func (b *bench) coldStart(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("| `run` of it from a cold start | %.2f s | %.1f ms | %.0f times |\n", theirs.Seconds(), ours.Seconds()*1000, theirs.Seconds()/ours.Seconds())
+	fmt.Printf("| `run` of `%s.sql` from a cold start | %.2f s | %.1f ms | %.0f times |\n",
+		twoInserts, theirs.Seconds(), ours.Seconds()*1000, theirs.Seconds()/ours.Seconds())
 	return nil
 }
 

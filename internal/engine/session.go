@@ -108,7 +108,7 @@ func (s *Server) newSession(id ConnectionID, name string) *Session {
 // Close rolls back, frees every lock and ends a session that is running no
 // statement. It never waits.
 func (s *Session) Close() {
-	if s.HasWork() || s.Journal != nil && s.Journal.Pending() {
+	if s.HasWork() || s.HasUnlogged() {
 		s.Reset()
 	}
 	s.disconnect()
@@ -131,6 +131,9 @@ func (s *Session) Reset() {
 	s.Vars, s.userVars, s.lastInsertID = s.Server.Globals, nil, 0
 	s.resetCharacteristics()
 }
+
+// HasUnlogged reports whether the transaction has events that wait for its end.
+func (s *Session) HasUnlogged() bool { return s.Journal != nil && s.Journal.Pending() }
 
 // HasWork reports whether Close would undo, log or unlock anything.
 func (s *Session) HasWork() bool {

@@ -155,7 +155,7 @@ func (s *Session) endTransaction(chain bool, end func() error) error {
 
 // commit fails only if it waits for a global read lock in vain, and then rolls back.
 func (s *Session) commit() error {
-	logs := s.Journal != nil && s.Journal.Pending()
+	logs := s.HasUnlogged()
 	writes := s.trx.data.Mark() > 0 || logs
 	if writes || s.trx.locks.Structures() > 0 {
 		s.yield(sched.Commit)

@@ -152,7 +152,7 @@ func (l *Log) Clone(server *engine.Server) *Log {
 }
 
 // Restore makes l a copy of the log that it was cloned from, in which all is on
-// disk. Its Transactions, its bytes and its sessions' writers, must not be used again.
+// disk. Its Transactions, its bytes and its sessions' writers must not be used again.
 func (l *Log) Restore(from *Log) {
 	*l = Log{
 		source: from.source, uuid: from.uuid, utf8mb4: from.utf8mb4, files: append(l.files[:0], from.files...), synced: from.End().Offset,

@@ -81,9 +81,6 @@ type RowLocks struct {
 	// TableBeforeReadLock: a write or DDL takes its table's metadata lock before it
 	// looks for a global read lock.
 	TableBeforeReadLock bool
-	// NeedlessCreateUnlogged: CREATE TABLE IF NOT EXISTS is not logged if the table
-	// exists, so a replica that lacks it does not get it.
-	NeedlessCreateUnlogged bool
 	// ReadLockUpgrades: LOCK TABLES READ starts with a reader's metadata lock.
 	// For InnoDB it then asks for the stronger one. For MyISAM it takes a table
 	// lock instead, and so does not wait for transactions that wrote.
@@ -126,6 +123,9 @@ type Logging struct {
 	TemporaryForcesRows bool
 	// AtomicDrop: DROP TABLE drops nothing if one of its tables is missing.
 	AtomicDrop bool
+	// NeedlessCreateUnlogged: CREATE TABLE IF NOT EXISTS is not logged if the table
+	// exists, so a replica that lacks it does not get it.
+	NeedlessCreateUnlogged bool
 	// AtomicCreateSelect: row format logs CREATE ... SELECT as one transaction.
 	AtomicCreateSelect bool
 	// OwnGTIDs: the server has GTIDs of another kind, which forbid no statement.
@@ -226,7 +226,6 @@ var maria = Profile{
 		ForeignKeysLockTables:  true,
 		ReadLockIgnoresReaders: true,
 		TableBeforeReadLock:    true,
-		NeedlessCreateUnlogged: true,
 		ReadLockUpgrades:       true,
 	},
 	Counters: Counters{
@@ -235,7 +234,7 @@ var maria = Profile{
 	},
 	Logging: Logging{
 		OwnGTIDs: true, InterleavedIsUnsafe: true, LimitZeroIsSafe: true, OmittedKeysDontCount: true, AppliesRowsAlways: true,
-		AppliesRowsAtOwnLevel: true, ErrorMismatch: 1590,
+		AppliesRowsAtOwnLevel: true, NeedlessCreateUnlogged: true, ErrorMismatch: 1590,
 	},
 	Wording: Wording{SnapshotAtAnyLevel: true, CascadeTooDeep: 1296, ParentDropped: 1451},
 }

@@ -1,9 +1,9 @@
 package storage
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/lockstep/lockstep/internal/reuse"
 	"github.com/lockstep/lockstep/internal/schema"
@@ -93,10 +93,7 @@ func (s *Store) Tables() []*Table { return s.tables }
 
 func (s *Store) find(name sql.TableName) (int, bool) {
 	return slices.BinarySearchFunc(s.tables, name, func(t *Table, name sql.TableName) int {
-		if t.Def.Database != name.Database {
-			return strings.Compare(t.Def.Database, name.Database)
-		}
-		return strings.Compare(t.Def.Name, name.Name)
+		return cmp.Or(cmp.Compare(t.Def.Database, name.Database), cmp.Compare(t.Def.Name, name.Name))
 	})
 }
 

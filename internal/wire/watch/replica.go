@@ -60,7 +60,7 @@ func (w *Watcher) Compare() (after time.Duration, putOff bool) {
 func (w *Watcher) comparable() bool {
 	p := w.pair
 	unlogged := func(s *engine.Session) bool {
-		return s.ChangedNonTransactional() && s.Journal != nil && s.Journal.Pending()
+		return s.ChangedNonTransactional() && s.HasUnlogged()
 	}
 	return p.Applier.Applied() == p.Log.End() && !p.AwaitsReplica() && !slices.ContainsFunc(p.Primary.Sessions(), unlogged)
 }
