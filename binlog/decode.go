@@ -64,9 +64,9 @@ func (d *Decoder) decodeBody(raw []byte) (_ Body, err error) {
 	case replication.GTID_EVENT, replication.ANONYMOUS_GTID_EVENT:
 		var e replication.GTIDEvent
 		err = e.Decode(body)
-		return d.newGTID(&e), err
+		return newGTID(&e), err
 	case replication.GTID_TAGGED_LOG_EVENT:
-		return d.decodeTaggedGTID(body)
+		return decodeTaggedGTID(body)
 	case replication.MARIADB_GTID_EVENT:
 		var e replication.MariadbGTIDEvent
 		err = e.Decode(body)
@@ -77,9 +77,7 @@ func (d *Decoder) decodeBody(raw []byte) (_ Body, err error) {
 	case replication.XID_EVENT:
 		var e replication.XIDEvent
 		err = e.Decode(body)
-		xid := lend(d, &d.spare.xids).Next()
-		*xid = Xid{ID: e.XID}
-		return xid, err
+		return &Xid{ID: e.XID}, err
 	case replication.INTVAR_EVENT:
 		return decodeIntvar(body)
 	case replication.RAND_EVENT:
@@ -165,28 +163,27 @@ func (d *Decoder) decodeFormat(raw []byte) (Body, error) {
 	default:
 		return nil, fmt.Errorf("unknown checksum algorithm %d", byte(e.ChecksumAlgorithm))
 	}
-	d.described, d.mariaDB, d.tables = true, isMariaDB(e.ServerVersion), nil
+	d.described, d.mariaDB = true, isMariaDB(e.ServerVersion)
+	d.setTables(nil)
 	d.checksums = e.ChecksumAlgorithm == replication.BINLOG_CHECKSUM_ALG_CRC32
 	return &FormatDescription{ServerVersion: e.ServerVersion, Checksums: d.checksums}, nil
 }
 
-func (d *Decoder) newGTID(e *replication.GTIDEvent) *GTID {
-	g := lend(d, &d.spare.gtids).Next()
-	*g = GTID{
+func newGTID(e *replication.GTIDEvent) *GTID {
+	return &GTID{
 		Source: UUID(e.SID), Number: e.GNO, Tag: e.Tag.String(),
 		LastCommitted: e.LastCommitted, SequenceNumber: e.SequenceNumber,
 		RowsOnly:   e.CommitFlag&gtidMayHaveStatements == 0,
 		CommitTime: int64(e.ImmediateCommitTimestamp),
 	}
-	return g
 }
 
-func (d *Decoder) decodeTaggedGTID(body []byte) (Body, error) {
+func decodeTaggedGTID(body []byte) (Body, error) {
 	var e replication.GtidTaggedLogEvent
 	if err := e.Decode(body); err != nil {
 		return nil, errors.New("its fields are malformed")
 	}
-	return d.newGTID(&e.GTIDEvent), nil
+	return newGTID(&e.GTIDEvent), nil
 }
 
 func decodePreviousGTIDs(body []byte) (Body, error) {
@@ -247,22 +244,13 @@ func (d *Decoder) decodeQuery(body []byte, flags uint16, compressed bool) (_ *Qu
 			return nil, err
 		}
 	}
-	q := lend(d, &d.spare.queries).Next()
-	*q = Query{
-		SQL: textOf(e.Query, "BEGIN"), Database: textOf(e.Schema, q.Database),
+	q := &Query{
+		SQL: string(e.Query), Database: string(e.Schema),
 		ErrorCode: e.ErrorCode, ThreadID: e.SlaveProxyID, Duration: e.ExecutionTime,
 		NoUse:         flags&replication.LOG_EVENT_SUPPRESS_USE_F != 0,
 		UsesTemporary: flags&replication.LOG_EVENT_THREAD_SPECIFIC_F != 0,
 	}
 	return q, d.decodeStatus(q, e.StatusVars)
-}
-
-// textOf copies bytes to a string, unless they are the likely one.
-func textOf(b []byte, likely string) string {
-	if string(b) == likely {
-		return likely
-	}
-	return string(b)
 }
 
 // decodeLoad reads a Query whose fixed part has four more fields.

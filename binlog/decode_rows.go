@@ -55,8 +55,7 @@ func (d *Decoder) decodeRows(shape rowsShape, body []byte) (_ Body, err error) {
 		return nil, fmt.Errorf("no Table_map before it has table id %d", id)
 	}
 	t := d.tables[i]
-	rows := lend(d, &d.spare.events).Next()
-	*rows = Rows{
+	rows := &Rows{
 		Table:         &t.TableMap,
 		Unchecked:     Unchecked{ForeignKeys: flags&rowsNoForeignKeyChecks != 0, Uniques: flags&rowsNoUniqueChecks != 0},
 		EndsStatement: flags&rowsEndStatement != 0,
@@ -70,12 +69,13 @@ func (d *Decoder) decodeRows(shape rowsShape, body []byte) (_ Body, err error) {
 		return nil, err
 	}
 	if rows.EndsStatement && len(d.tables) > keptTables {
-		d.tables = nil
+		d.setTables(nil)
 	}
 	return result, nil
 }
 
 func (d *Decoder) decodeChanges(t *mappedTable, shape rowsShape, present [][]byte, data []byte) (_ []Row, err error) {
+	size := len(data)
 	// go-mysql's strings point into the bytes that it is given, so it gets a copy.
 	if shape.compressed {
 		if data, err = inflate(data); err != nil {
@@ -84,12 +84,16 @@ func (d *Decoder) decodeChanges(t *mappedTable, shape rowsShape, present [][]byt
 	} else if t.hasStrings {
 		data = bytes.Clone(data)
 	}
-	values, err := d.decodeImages(t, present, data)
+	count, err := t.countImages(present, data)
 	if err != nil {
 		return nil, err
 	}
 	width := len(t.Columns)
-	rows := lend(d, &d.spare.rows).Make(len(values) / width / len(present))
+	values, err := d.decodeImages(lend(d, &d.spare.values, count*width, size)[:0], t, present, data, count)
+	if err != nil {
+		return nil, err
+	}
+	rows := lend(d, &d.spare.rows, len(values)/width/len(present), size)
 	for i := range rows {
 		if shape.before {
 			rows[i].Before, values = values[:width:width], values[width:]
@@ -101,13 +105,8 @@ func (d *Decoder) decodeChanges(t *mappedTable, shape rowsShape, present [][]byt
 	return rows, nil
 }
 
-// decodeImages returns the values of all images in data, one image after another.
-func (d *Decoder) decodeImages(t *mappedTable, present [][]byte, data []byte) ([]Value, error) {
-	count, err := t.countImages(present, data)
-	if err != nil {
-		return nil, err
-	}
-	values := lend(d, &d.spare.values).Make(count * len(t.Columns))[:0]
+// decodeImages appends the values of the count images in data, one after another.
+func (d *Decoder) decodeImages(values []Value, t *mappedTable, present [][]byte, data []byte, count int) (_ []Value, err error) {
 	if bytes.Equal(present[0], present[len(present)-1]) {
 		return d.appendImages(values, t, present[0], data)
 	}

@@ -44,11 +44,12 @@ func (d *Decoder) decodeTableMap(body []byte) (Body, error) {
 		case err != nil:
 			return nil, err
 		case i >= 0:
-			d.tables[i] = t
+			d.setTables(slices.Replace(d.tables, i, i+1, t))
 		case len(d.tables) == maxTables:
 			return nil, fmt.Errorf("its statement has more than %d tables", maxTables)
 		default:
-			i, d.tables = len(d.tables), append(d.tables, t)
+			i = len(d.tables)
+			d.setTables(append(d.tables, t))
 		}
 	}
 	t := d.tables[i]

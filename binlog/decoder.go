@@ -50,7 +50,8 @@ const (
 // stands at the start of a file.
 type Decoder struct {
 	// ReuseBodies lets Next use an event's Body, and the rows in it, again for a
-	// later event. Strings and table maps stay as they are in any case.
+	// later event. The caller must then not change a Body, nor keep one past the
+	// next call. Strings and table maps stay as they are in any case.
 	ReuseBodies bool
 
 	pos Pos
@@ -75,24 +76,23 @@ type Decoder struct {
 	spare spares
 }
 
-// spares is the memory of the bodies that every transaction has.
+// spares is the memory that a decoder uses again.
 type spares struct {
-	gtids   reuse.Slab[GTID]
-	queries reuse.Slab[Query]
-	events  reuse.Slab[Rows]
-	xids    reuse.Slab[Xid]
-	rows    reuse.Slab[Row]
-	values  reuse.Slab[Value]
+	recall recall
+	// rows and values are those of the latest large event.
+	rows   reuse.Slab[Row]
+	values reuse.Slab[Value]
 	// asked is where go-mysql decodes rows.
 	asked replication.RowsEvent
 }
 
-// lend rewinds a slab if the decoder may, before the first use for an event.
-func lend[T any](d *Decoder, slab *reuse.Slab[T]) *reuse.Slab[T] {
-	if d.ReuseBodies {
-		slab.Rewind()
+// lend returns n zero values for an event that has so many bytes of rows.
+func lend[T any](d *Decoder, slab *reuse.Slab[T], n, size int) []T {
+	if !d.ReuseBodies || size <= smallEvent {
+		return make([]T, n)
 	}
-	return slab
+	slab.Rewind()
+	return slab.Make(n)
 }
 
 // Pos returns the offset at which the bytes for the next call of Next must start.
@@ -191,9 +191,12 @@ func (d *Decoder) decodeAt(event *Event, pos Pos, data []byte) error {
 		}
 		raw = raw[: size-checksumSize : size-checksumSize]
 	}
-	if kind == replication.TRANSACTION_PAYLOAD_EVENT {
+	switch {
+	case kind == replication.TRANSACTION_PAYLOAD_EVENT:
 		err = d.unpack(event, raw)
-	} else {
+	case d.ReuseBodies && size <= smallEvent:
+		err = d.recallEvent(event, raw)
+	default:
 		err = d.decodeEvent(event, raw)
 	}
 	if err != nil {
