@@ -48,18 +48,39 @@ func newSampler(p *play.Prepared, seed uint64) (*sampler, error) {
 	return &sampler{m, rand.New(rand.NewPCG(seed, 0))}, err
 }
 
-func (s *sampler) schedule() (consistent bool, err error) {
-	for s.Reset(); s.Enabled() != 0; {
-		enabled := uint64(s.Enabled())
-		choices, turns := bits.OnesCount64(enabled), 1
-		if choices == 1 {
-			turns = math.MaxInt
-		}
-		for range s.random.IntN(choices) {
-			enabled &= enabled - 1
-		}
-		s.Turns(bits.TrailingZeros64(enabled), turns)
+// pick draws one of the enabled sessions.
+func (s *sampler) pick() int {
+	enabled := uint64(s.Enabled())
+	for range s.random.IntN(bits.OnesCount64(enabled)) {
+		enabled &= enabled - 1
 	}
+	return bits.TrailingZeros64(enabled)
+}
+
+// play draws a session for each turn. As in a search, turns in a row that fall to
+// one session are given at once.
+func (s *sampler) play() {
+	for session := -1; s.Enabled() != 0; {
+		enabled := s.Enabled()
+		if session < 0 {
+			session = s.pick()
+		}
+		turns, next := math.MaxInt, -1
+		if enabled != 1<<session {
+			for turns, next = 1, s.pick(); next == session; next = s.pick() {
+				turns++
+			}
+		}
+		if s.Turns(session, turns) < turns || s.Enabled() != enabled {
+			next = -1
+		}
+		session = next
+	}
+}
+
+func (s *sampler) schedule() (consistent bool, err error) {
+	s.Reset()
+	s.play()
 	run, err := s.Finish()
 	if err != nil {
 		return false, err
