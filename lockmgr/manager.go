@@ -101,7 +101,7 @@ func (m *Manager) LockTable(t *Trx, table IndexID, mode Mode, tag Tag) Status {
 // HoldsTable reports whether t has a table lock at least as strong as mode.
 func (t *Trx) HoldsTable(table IndexID, mode Mode) bool {
 	for _, l := range t.tableLocks {
-		if l.Record.Index == table && l.covers(mode, WholeTable) {
+		if l.Record.Index == table && !l.Waiting && l.Mode.implies(mode) {
 			return true
 		}
 	}

@@ -127,7 +127,7 @@ type Metadata struct {
 	// queues has every name with a ticket, and up to keptQueues without.
 	queues map[string]*ticketQueue
 	// recent has some of them by how their names end, which spares most hashing.
-	recent [16]*ticketQueue
+	recent [64]*ticketQueue
 	// held counts the tickets in them.
 	held    int
 	tickets reuse.Slab[Ticket]

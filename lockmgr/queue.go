@@ -144,6 +144,9 @@ func (m *Manager) add(want, head *Lock) *Lock {
 	return lock
 }
 
+// manyLocks is where it pays to allocate a transaction's locks by the block.
+const manyLocks = 256
+
 // newLock gives a transaction with many locks the next in a block of its own,
 // which the collector handles as one object.
 func (m *Manager) newLock(t *Trx) *Lock {

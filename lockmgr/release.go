@@ -5,17 +5,13 @@ import (
 	"slices"
 )
 
-// manyLocks is where it pays to allocate a transaction's locks by the block, and to
-// drop the queues whole when it has all the locks.
-const manyLocks = 256
-
 // Release frees all the locks of a transaction, which can then be used again.
 func (m *Manager) Release(t *Trx) {
 	if t.waiting != nil {
 		m.withdraw(t)
 	}
 	var contended []Record
-	if t.held == m.held && t.held > manyLocks {
+	if t.held == m.held && t.held >= len(m.indexes) { // all the locks, and quicker to drop at once
 		m.dropQueues()
 		t.held = 0
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/lockstep/lockstep/internal/sql"
 	"github.com/lockstep/lockstep/internal/storage"
 	"github.com/lockstep/lockstep/internal/trace"
+	"github.com/lockstep/lockstep/internal/value"
 )
 
 // Equal reports whether two servers have the same tables, with the same
@@ -46,7 +47,7 @@ func equalRows(primary, replica storage.Cursor, def *schema.Table) bool {
 		switch {
 		case !more || !moreToo:
 			return more == moreToo
-		case slices.Equal(p.Row[:width], r.Row[:width]):
+		case value.Identical(p.Row[:width], r.Row):
 		case def.HasRowID():
 			// From here on the same rows may still come in another order.
 			ours, theirs := drain(p, &primary), drain(r, &replica)

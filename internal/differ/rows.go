@@ -7,6 +7,7 @@ import (
 	"github.com/lockstep/lockstep/internal/schema"
 	"github.com/lockstep/lockstep/internal/storage"
 	"github.com/lockstep/lockstep/internal/trace"
+	"github.com/lockstep/lockstep/internal/value"
 )
 
 // State says how the replica's row relates to the primary's.
@@ -152,7 +153,7 @@ func (t *tally) merge(primary, replica storage.Cursor, width int, keyed bool) (o
 	for more || moreToo {
 		takeOurs := more && (!keyed || !moreToo || p.Key <= r.Key)
 		takeTheirs := moreToo && (!keyed || !more || r.Key <= p.Key)
-		if takeOurs && takeTheirs && slices.Equal(p.Row[:width], r.Row[:width]) {
+		if takeOurs && takeTheirs && value.Identical(p.Row[:width], r.Row) {
 			t.add(Pair{Same, p, r})
 		} else {
 			if takeOurs {

@@ -207,8 +207,8 @@ func (w *rowWriter) cascade(l *link, child *storage.Table, entry, parentAfter va
 	if len(chain) >= maxCascadeDepth {
 		return sqlerr.New(sqlerr.Code(w.Server.Profile.CascadeTooDeep), "Foreign key cascade delete/update exceeds max depth of %d.", maxCascadeDepth)
 	}
-	below, err := w.writerFor(child)
-	if err != nil {
+	var below rowWriter
+	if err := below.start(w.Session, child); err != nil {
 		return err
 	}
 	before, err := below.lockForCascade(entry)

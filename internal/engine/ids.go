@@ -105,7 +105,8 @@ func (s *Session) lockCounter(t *storage.Table, simple bool) error {
 	}
 	s.yield(sched.Reservation)
 	s.Server.Footprint.Write(footprint.AutoIncLock(t.Clustered().ID))
-	if s.Server.Globals.AutoincLockMode.NeedsTableLock(simple, s.Server.locks.AutoIncContended(tableID(t))) {
+	mode := s.Server.Globals.AutoincLockMode
+	if mode != autoinc.Interleaved && mode.NeedsTableLock(simple, s.Server.locks.AutoIncContended(tableID(t))) {
 		if err := s.lockTable(t, lockmgr.AutoInc, ruleAutoInc); err != nil {
 			return err
 		}

@@ -22,19 +22,20 @@ type rowWriter struct {
 	locks bool
 }
 
-func (s *Session) writerFor(t *storage.Table) (rowWriter, error) {
-	w := rowWriter{Session: s, table: t, data: &s.trx.data, locks: takesRowLocks(t.Def)}
+// start readies a zero writer for a row of t.
+func (w *rowWriter) start(s *Session, t *storage.Table) error {
+	w.Session, w.table, w.data, w.locks = s, t, &s.trx.data, takesRowLocks(t.Def)
 	if t.Def.Engine == schema.MyISAM {
 		w.data = &s.run.plain
-	} else {
+	} else if !s.trx.started {
 		s.startTransaction()
 	}
 	w.mark = w.data.Mark()
-	if w.locks {
-		s.run.triedWrite = true
-		return w, s.lockTable(t, lockmgr.IX, ruleIntention)
+	s.run.triedWrite = s.run.triedWrite || w.locks
+	if !w.locks || s.trx.locks.HoldsTable(tableID(t), lockmgr.IX) {
+		return nil
 	}
-	return w, nil
+	return s.lockTable(t, lockmgr.IX, ruleIntention)
 }
 
 // done undoes a row that failed, or logs one that did not.
@@ -64,8 +65,8 @@ func (w *rowWriter) done(before, after value.Row, err error) error {
 }
 
 func (s *Session) insertRow(t *storage.Table, row value.Row) error {
-	w, err := s.writerFor(t)
-	if err != nil {
+	var w rowWriter
+	if err := w.start(s, t); err != nil {
 		return err
 	}
 	return w.done(nil, row, w.insert(row))
@@ -73,8 +74,8 @@ func (s *Session) insertRow(t *storage.Table, row value.Row) error {
 
 // updateRow and deleteRow take a row that a scan has locked.
 func (s *Session) updateRow(t *storage.Table, before, after value.Row) error {
-	w, err := s.writerFor(t)
-	if err != nil {
+	var w rowWriter
+	if err := w.start(s, t); err != nil {
 		return err
 	}
 	if err := w.done(before, after, w.update(before, after)); err != nil {
@@ -84,8 +85,8 @@ func (s *Session) updateRow(t *storage.Table, before, after value.Row) error {
 }
 
 func (s *Session) deleteRow(t *storage.Table, row value.Row) error {
-	w, err := s.writerFor(t)
-	if err != nil {
+	var w rowWriter
+	if err := w.start(s, t); err != nil {
 		return err
 	}
 	return w.done(row, nil, w.delete(row))
@@ -198,7 +199,7 @@ func (w *rowWriter) checkChange(x *storage.Index, key string) (grant, error) {
 }
 
 func (w *rowWriter) insertRecord(x *storage.Index, v *storage.Version) error {
-	if w.Server.HasRelatives(w.table.Def) {
+	if len(w.table.Def.ForeignKeys) > 0 {
 		if err := w.checkParents(x, v.Row); err != nil {
 			return err
 		}

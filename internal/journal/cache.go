@@ -52,12 +52,14 @@ func (w *writer) truncate(c *cache, m binlog.Mark) {
 	if c.events != nil && !c.grown {
 		w.log.memory.caches = append(w.log.memory.caches, c.events)
 	}
-	*c = c.emptied()
+	c.clear()
 }
 
-// emptied returns an empty cache with the memory of c.
-func (c *cache) emptied() cache {
-	return cache{statements: c.statements[:0], dependencies: dependencies{keys: c.keys[:0]}}
+// clear empties the cache, but for the memory of its lists.
+func (c *cache) clear() {
+	statements, keys := c.statements[:0], c.keys[:0]
+	*c = cache{}
+	c.statements, c.keys = statements, keys
 }
 
 func (l *Log) newCache() *binlog.Cache {

@@ -85,17 +85,25 @@ func (c *logicalClock) stamp(d *dependencies) (lastCommitted, sequence int64) {
 	return min(lastCommitted, lastWriter), c.sequence
 }
 
-// addRow adds a row's unique keys to the write set. They go by the names of table
-// and index, which outlast an ALTER that the log is not told of.
-func (d *dependencies) addRow(def *schema.Table, row value.Row) {
-	if d.opaque = d.opaque || def.HasRowID() || len(d.keys) > maxWriteSet; d.opaque {
+// keySeeds returns a hash of the name of each of a table's indexes. A write set
+// goes by names, which outlast an ALTER that the log is not told of.
+func keySeeds(def *schema.Table) (seeds []uint64) {
+	table := hash(hash(hashStart, def.Database), def.Name)
+	for _, x := range def.Indexes {
+		seeds = append(seeds, hash(table, x.Name))
+	}
+	return seeds
+}
+
+// addRow adds a row's unique keys to the write set.
+func (d *dependencies) addRow(t *loggedTable, row value.Row) {
+	if d.opaque = d.opaque || t.def.HasRowID() || len(d.keys) > maxWriteSet; d.opaque {
 		return
 	}
 	var buffer [64]byte
-	table := hash(hash(hashStart, def.Database), def.Name)
-	for _, x := range def.Indexes {
+	for i, x := range t.def.Indexes {
 		if x.Unique && !x.HasNull(row) {
-			d.keys = append(d.keys, hash(hash(table, x.Name), x.AppendKey(buffer[:0], row, len(x.Parts))))
+			d.keys = append(d.keys, hash(t.seeds[i], schema.AppendKey(buffer[:0], x.Parts, row)))
 		}
 	}
 }

@@ -126,7 +126,7 @@ type memory struct {
 	// file is the one that was current when the log was restored.
 	file binlog.File
 	// maps remembers how tables are described.
-	maps map[*schema.Table]*binlog.TableMap
+	maps map[*schema.Table]*loggedTable
 	// The slabs are rewound when the log is restored.
 	writers      reuse.Slab[writer]
 	transactions reuse.Slab[Transaction]
@@ -229,17 +229,24 @@ func (l *Log) write(t *Transaction, c *cache) {
 // definitions of its own.
 const maxTableMaps = 1024
 
-// tableMap describes a table under an id that lasts as long as its indexes.
-func (l *Log) tableMap(def *schema.Table) *binlog.TableMap {
+// loggedTable is what logging a table's rows takes from its definition.
+type loggedTable struct {
+	*binlog.TableMap
+	def   *schema.Table
+	seeds []uint64
+}
+
+// describe maps a table under an id that lasts as long as its indexes.
+func (l *Log) describe(def *schema.Table) *loggedTable {
 	const firstTableID = 100
 	id := firstTableID + uint64(l.server.Store.Table(def.FullName()).Clustered().ID)
-	m := l.memory.maps[def]
-	if m == nil || m.ID != id {
+	t := l.memory.maps[def]
+	if t == nil || t.ID != id {
 		if l.memory.maps == nil || len(l.memory.maps) == maxTableMaps {
-			l.memory.maps = map[*schema.Table]*binlog.TableMap{}
+			l.memory.maps = map[*schema.Table]*loggedTable{}
 		}
-		m = rowimage.TableMap(def, id, &l.server.Profile.Dialect)
-		l.memory.maps[def] = m
+		t = &loggedTable{rowimage.TableMap(def, id, &l.server.Profile.Dialect), def, keySeeds(def)}
+		l.memory.maps[def] = t
 	}
-	return m
+	return t
 }

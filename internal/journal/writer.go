@@ -17,11 +17,19 @@ import (
 
 // writer is one session's engine.Journal.
 type writer struct {
-	log     *Log
-	session *engine.Session
+	writerState
 	// trx waits for the commit. direct holds changes that no rollback can undo,
 	// and is written when the statement ends, ahead of the open transaction.
 	trx, direct cache
+	// written and encoder are working memory.
+	written []*schema.Table
+	encoder rowimage.Encoder
+}
+
+// writerState is what starts at zero in each session.
+type writerState struct {
+	log     *Log
+	session *engine.Session
 	// unlogged lists the transaction's statements that changed rows unseen.
 	unlogged []Statement
 	// committing is the transaction between prepare and commit.
@@ -34,23 +42,22 @@ type writer struct {
 
 	// The rest is about the running statement.
 
-	write   *engine.Write
-	choice  choice
-	written []*schema.Table
+	write  *engine.Write
+	choice choice
 	// start is the end of trx before the statement.
 	start binlog.Mark
 	// inTrx and inDirect are set once it has rows in that cache.
 	inTrx, inDirect, changed bool
-	encoder                  rowimage.Encoder
-	// tableMap describes mapped, the table of its latest row.
-	mapped   *schema.Table
-	tableMap *binlog.TableMap
+	// mapped is the table of its latest row.
+	mapped *loggedTable
 }
 
 // Attach makes a session write to the log.
 func (l *Log) Attach(s *engine.Session) {
 	w := l.memory.writers.Next()
-	*w = writer{log: l, session: s, trx: w.trx.emptied(), direct: w.direct.emptied(), written: w.written, encoder: w.encoder}
+	w.writerState = writerState{log: l, session: s}
+	w.trx.clear()
+	w.direct.clear()
 	s.Journal = w
 }
 
@@ -122,19 +129,19 @@ func (w *writer) Row(def *schema.Table, before, after value.Row) error {
 		w.startStatement(c, true, Statement{Row: true, Unsafe: w.choice.unsafe})
 	}
 	server := w.session.Server
-	if w.mapped != def {
-		w.mapped, w.tableMap = def, w.log.tableMap(def)
+	if w.mapped == nil || w.mapped.def != def {
+		w.mapped = w.log.describe(def)
 	}
 	if c.opaque = c.opaque || !server.Globals.WriteSets || server.HasRelatives(def); !c.opaque {
 		if before != nil {
-			c.addRow(def, before)
+			c.addRow(w.mapped, before)
 		}
 		if after != nil {
-			c.addRow(def, after)
+			c.addRow(w.mapped, after)
 		}
 	}
 	at := uint32(w.write.Context.Start.Unix())
-	return refusal(c.events.AppendRow(at, w.unchecked(), w.tableMap, w.encoder.Row(def, before, after)))
+	return refusal(c.events.AppendRow(at, w.unchecked(), w.mapped.TableMap, w.encoder.Row(def, before, after)))
 }
 
 func (w *writer) Close(write *engine.Write, failure *sqlerr.Error) error {

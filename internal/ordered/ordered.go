@@ -221,9 +221,10 @@ func (m *Map[V]) Restore(from *Map[V]) {
 	}
 }
 
-// Cursor reads a map in order. The map must not change while it is in use.
+// Cursor reads a map in order, a run of entries at a time. The map must not change
+// while it is in use.
 type Cursor[V any] struct {
-	rest  []Entry[V]
+	list  []Entry[V]
 	nodes *btree.IterG[Entry[V]]
 	// more is whether nodes stands at an entry.
 	more bool
@@ -232,22 +233,20 @@ type Cursor[V any] struct {
 // Cursor returns a cursor before the first entry.
 func (m *Map[V]) Cursor() Cursor[V] {
 	if m.tree == nil {
-		return Cursor[V]{rest: m.list}
+		return Cursor[V]{list: m.list}
 	}
 	nodes := new(m.tree.sorted().Iter())
-	return Cursor[V]{nodes: nodes, more: nodes.First()}
+	return Cursor[V]{list: make([]Entry[V], 0, readAhead), nodes: nodes, more: nodes.First()}
 }
 
-// Next returns the next entry, if there is one.
-func (c *Cursor[V]) Next() (e Entry[V], ok bool) {
-	switch {
-	case len(c.rest) > 0:
-		e, c.rest = c.rest[0], c.rest[1:]
-		return e, true
-	case c.more:
-		e = c.nodes.Item()
-		c.more = c.nodes.Next()
-		return e, true
+// Next returns the next entries, or none at the end. They are valid until the next call.
+func (c *Cursor[V]) Next() (run []Entry[V]) {
+	if c.nodes == nil {
+		run, c.list = c.list, nil
+		return run
 	}
-	return e, false
+	for run = c.list; c.more && len(run) < cap(run); c.more = c.nodes.Next() {
+		run = append(run, c.nodes.Item())
+	}
+	return run
 }

@@ -46,8 +46,15 @@ func TestAgreesWithASortedList(t *testing.T) {
 		t.Fatalf("%d entries, want %d, which should be well over %d", twin.Len(), len(keys), smallTree)
 	}
 	cursor := twin.Cursor()
+	var entries []Entry[int]
+	for run := cursor.Next(); len(run) > 0; run = cursor.Next() {
+		entries = append(entries, run...)
+	}
+	if len(entries) != len(keys) {
+		t.Fatalf("the cursor gives %d entries, want %d", len(entries), len(keys))
+	}
 	for i, key := range keys {
-		e, _ := cursor.Next()
+		e := entries[i]
 		above, _ := twin.Above(key, false)
 		below, _ := twin.Below(key)
 		if e.Key != key || twin.Get(key) != want[key] || i > 0 && below.Key != keys[i-1] || i+1 < len(keys) && above.Key != keys[i+1] {

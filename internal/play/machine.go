@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep/lockstep/internal/footprint"
 	"github.com/lockstep/lockstep/internal/scenario"
 	"github.com/lockstep/lockstep/internal/sched"
+	"github.com/lockstep/lockstep/internal/trace"
 )
 
 // Sessions is a set of sessions, by their index in Machine.Names.
@@ -263,7 +264,7 @@ func (m *Machine) Finish() (*Run, error) {
 		m.Pair.Settle()
 	}
 	for i := range m.steps {
-		if m.steps[i].OnReplica() && m.err == nil {
+		if m.roles[m.steps[i].session] == trace.Replica && m.err == nil {
 			m.play(i)
 			m.notify(m.steps[i].Statement)
 		}

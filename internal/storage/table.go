@@ -45,6 +45,8 @@ func (t *Table) Clustered() *Index { return t.Indexes[0] }
 type Cursor struct {
 	view    *View
 	records ordered.Cursor[*Version]
+	// run is what is left of the latest records.
+	run []ordered.Entry[*Version]
 }
 
 // Cursor returns a cursor before the first row. A nil view sees the newest
@@ -55,12 +57,18 @@ func (t *Table) Cursor(view *View) Cursor {
 
 // Next returns the next row, if there is one.
 func (c *Cursor) Next() (Record, bool) {
-	for newest, ok := c.records.Next(); ok; newest, ok = c.records.Next() {
-		if v := c.view.Find(newest.Value); v != nil {
-			return Record{newest.Key, v}, true
+	for {
+		if len(c.run) == 0 {
+			if c.run = c.records.Next(); len(c.run) == 0 {
+				return Record{}, false
+			}
+		}
+		e := &c.run[0]
+		c.run = c.run[1:]
+		if v := c.view.Find(e.Value); v != nil {
+			return Record{e.Key, v}, true
 		}
 	}
-	return Record{}, false
 }
 
 // Rows yields the rows that a view sees, as a Cursor does.

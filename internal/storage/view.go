@@ -7,9 +7,9 @@ import "slices"
 type View struct {
 	owner TrxID
 	// last is the newest transaction that had begun, and active those up to it
-	// that had not ended.
-	last   TrxID
-	active []TrxID
+	// that had not ended. All up to settled had ended.
+	last, settled TrxID
+	active        []TrxID
 	// shortcuts leads from a version that the view cannot see to the one that
 	// it can. Without it, an old view that keeps reading a hot row would walk
 	// an ever longer chain.
@@ -23,8 +23,15 @@ const longChain = 8
 // next changes. It does not hold up purge.
 func (s *Store) Snapshot() *View {
 	v := s.memory.views.Next()
-	*v = View{last: s.lastTrx, active: append(v.active[:0], s.active...)}
+	*v = View{last: s.lastTrx, settled: s.settled(), active: append(v.active[:0], s.active...)}
 	return v
+}
+
+func (s *Store) settled() TrxID {
+	if len(s.active) > 0 {
+		return s.active[0] - 1
+	}
+	return s.lastTrx
 }
 
 // OpenView returns a view that holds up purge until it is closed.
@@ -44,7 +51,7 @@ func (s *Store) CloseView(v *View) {
 
 // Sees reports whether a transaction's writes are visible in the view.
 func (v *View) Sees(id TrxID) bool {
-	return id == v.owner || id <= v.last && (len(v.active) == 0 || !has(v.active, id))
+	return id <= v.settled || id == v.owner || id <= v.last && !has(v.active, id)
 }
 
 func has(sorted []TrxID, id TrxID) bool {
@@ -55,6 +62,13 @@ func has(sorted []TrxID, id TrxID) bool {
 // Find returns the version of a clustered record that the view sees, or nil if
 // it sees no row there. A nil view sees the newest version.
 func (v *View) Find(newest *Version) *Version {
+	if newest != nil && !newest.Deleted && (v == nil || newest.Trx <= v.settled) {
+		return newest
+	}
+	return v.walk(newest)
+}
+
+func (v *View) walk(newest *Version) *Version {
 	found, walked := newest, 0
 	for ; v != nil && found != nil && !v.Sees(found.Trx); walked++ {
 		if target, ok := v.shortcuts[found]; ok {
@@ -78,6 +92,6 @@ func (v *View) Find(newest *Version) *Version {
 // LastCommitted returns the newest committed version of a clustered record, or
 // nil if that is no row.
 func (s *Store) LastCommitted(newest *Version) *Version {
-	now := View{last: s.lastTrx, active: s.active}
+	now := View{last: s.lastTrx, settled: s.settled(), active: s.active}
 	return now.Find(newest)
 }

@@ -74,6 +74,17 @@ func (f form) hex() bool { return f&hexForm != 0 }
 // Row is the values of one row, in column order.
 type Row = []Value
 
+// Identical is slices.Equal for two rows of one width, and several times as quick.
+func Identical(a, b Row) bool {
+	for i := range a {
+		v, w := &a[i], &b[i]
+		if v.n != w.n || v.kind != w.kind || v.form != w.form || len(v.s)|len(w.s) != 0 && v.s != w.s {
+			return false
+		}
+	}
+	return true
+}
+
 // Null is SQL's NULL.
 var Null Value
 
