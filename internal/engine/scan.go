@@ -192,8 +192,7 @@ func (p *plainScan) visible(rec storage.Record) value.Row {
 	case settled && p.Covering:
 		return rec.Row
 	}
-	clustered := p.index.Table.Clustered()
-	v := p.view.Find(clustered.Get(clustered.Key(rec.Row)))
+	v := p.view.Find(p.index.Table.Newest(rec).Version)
 	if v == nil || v != rec.Version && p.index.Key(v.Row) != rec.Key {
 		return nil
 	}

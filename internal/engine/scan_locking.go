@@ -268,11 +268,10 @@ func (c *lockingScan) pushDown(f fetch, outside bool) (next move, rejected bool,
 // whether there is a live row to read.
 func (c *lockingScan) lockRow(f *fetch) (found bool, err error) {
 	clustered := c.index.Table.Clustered()
-	key := clustered.Key(f.entry.Row)
 	for {
 		c.session.yield(sched.LockRequest)
-		c.session.Server.look(clustered, key, key)
-		f.row = storage.Record{Key: key, Version: clustered.Get(key)}
+		f.row = c.index.Table.Newest(f.entry)
+		c.session.Server.look(clustered, f.row.Key, f.row.Key)
 		if f.row.Version == nil {
 			return false, nil
 		}

@@ -128,16 +128,16 @@ func (m *Map[V]) Add(key string, value V) {
 	}
 }
 
-// Delete removes a key, and reports whether it was there.
-func (m *Map[V]) Delete(key string) bool {
+// Delete removes a key, and returns its value, or the zero value.
+func (m *Map[V]) Delete(key string) (before V) {
 	if m.tree != nil {
 		return m.tree.delete(pivot[V](key))
 	}
-	at, ok := m.find(headOf(key), key)
-	if ok {
+	if at, ok := m.find(headOf(key), key); ok {
+		before = m.list[at].Value
 		m.list = slices.Delete(m.list, at, at+1)
 	}
-	return ok
+	return before
 }
 
 // Above returns the first entry above key, or at key if orAt is set.

@@ -29,8 +29,8 @@ func TestAgreesWithASortedList(t *testing.T) {
 			m.Add(key, step)
 			want[key] = step
 		case step%40 == 0:
-			if delete(want, key); m.Delete(key) != had {
-				t.Fatalf("Delete(%q) is not %v", key, had)
+			if delete(want, key); m.Delete(key) != old {
+				t.Fatalf("Delete(%q) is not %v", key, old)
 			}
 		case step%41 == 0:
 			if want[key] = step; m.Set(key, step) != old {

@@ -85,10 +85,10 @@ func (m *tree[V]) add(e Entry[V]) {
 	}
 }
 
-func (m *tree[V]) delete(e Entry[V]) bool {
+func (m *tree[V]) delete(e Entry[V]) V {
 	m.ahead = nil
-	_, ok := m.sorted().DeleteHint(e, &m.hint)
-	return ok
+	e, _ = m.sorted().DeleteHint(e, &m.hint)
+	return e.Value
 }
 
 // readAhead is how many entries a scan fetches at once.

@@ -2,6 +2,7 @@ package storage
 
 import (
 	"iter"
+	"sync/atomic"
 
 	"github.com/lockstep/lockstep/internal/ordered"
 	"github.com/lockstep/lockstep/internal/schema"
@@ -13,8 +14,8 @@ import (
 // sorts above every real key.
 const Supremum = "\xff"
 
-// Version is the state of an index record as one statement left it. Apart from
-// purge cutting off older versions, it never changes.
+// Version is the state of an index record as one statement left it. What it says
+// never changes, but purge cuts off older versions.
 type Version struct {
 	// Row is the whole row. In a secondary index only the index's own columns
 	// are sure to be current.
@@ -23,6 +24,17 @@ type Version struct {
 	Trx     TrxID
 	Origin  trace.Origin
 	Deleted bool
+	// clustered is set if it was written to a clustered record, and replaced once it
+	// may no longer be that record's newest, in any of the stores that share it.
+	clustered bool
+	replaced  atomic.Bool
+}
+
+// retire notes that v, if there is one, has left a record.
+func (v *Version) retire() {
+	if v != nil && !v.replaced.Load() {
+		v.replaced.Store(true)
+	}
 }
 
 // Record is an index record. The supremum has no Version.
@@ -74,6 +86,17 @@ func (x *Index) Keys(row value.Row) (key, declared string) {
 
 // Get returns the record with the key, or nil.
 func (x *Index) Get(key string) *Version { return x.records.Get(key) }
+
+// Newest returns the clustered record that a secondary one leads to. Its Version is
+// nil if there is none. A row that has not changed since takes no search.
+func (t *Table) Newest(entry Record) Record {
+	x := t.Clustered()
+	key := x.Key(entry.Row)
+	if entry.clustered && !entry.replaced.Load() {
+		return Record{key, entry.Version}
+	}
+	return Record{key, x.Get(key)}
+}
 
 func orSupremum(e ordered.Entry[*Version], ok bool) Record {
 	if !ok {

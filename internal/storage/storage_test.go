@@ -101,3 +101,34 @@ func TestClonesDoNotSeeEachOthersWrites(t *testing.T) {
 		}
 	}
 }
+
+// Any version that a row has had may still stand in a secondary index.
+func TestEveryVersionLeadsToTheNewest(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 10))
+	store, table := newStore(t)
+	var entries []storage.Record
+	check := func(table *storage.Table) {
+		for _, entry := range entries[max(len(entries)-50, 0):] {
+			if got, want := table.Newest(entry).Version, table.Clustered().Get(entry.Key); got != want {
+				t.Fatalf("%v leads to %v, want %v", entry.Row, got, want)
+			}
+		}
+	}
+	for range 500 {
+		var trx storage.Trx
+		store.Begin(&trx)
+		row := value.Row{value.Int(random.Int64N(10)), value.Int(0)}
+		entry := storage.Record{Key: table.Clustered().Key(row), Version: store.NewVersion(&trx, row, random.IntN(3) == 0, 0)}
+		trx.Write(table.Clustered(), entry.Key, entry.Version)
+		entries = append(entries, entry)
+		check(table)
+		if random.IntN(3) == 0 {
+			store.RollbackTo(&trx, 0)
+		}
+		store.End(&trx)
+		twin := store.Clone() // which purges
+		change(random, twin, twin.Tables()[0], read(table, nil))
+		check(twin.Tables()[0])
+		check(table)
+	}
+}

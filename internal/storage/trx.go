@@ -68,7 +68,8 @@ func (t *Trx) Write(x *Index, key string, v *Version) (inserted bool) {
 		before = x.records.Set(key, v)
 	}
 	if x.Def.Ordinal == 0 {
-		v.older, t.newRow = before, nil
+		v.older, v.clustered, t.newRow = before, true, nil
+		before.retire()
 		if before == nil {
 			t.newRow = v
 		}
@@ -126,7 +127,7 @@ func (s *Store) restore(c change, by TrxID) {
 		s.remove(c.index, c.key)
 		return
 	}
-	c.index.records.Set(c.key, c.before)
+	c.index.records.Set(c.key, c.before).retire()
 	// Purge may have passed this record while it was alive again.
 	if c.before.Deleted && c.before.Trx != by {
 		s.queuePurge(committed{c.before.Trx, []change{c}, true})
@@ -134,7 +135,8 @@ func (s *Store) restore(c change, by TrxID) {
 }
 
 func (s *Store) remove(x *Index, key string) {
-	if x.records.Delete(key) && s.OnRemove != nil {
+	removed := x.records.Delete(key)
+	if removed.retire(); removed != nil && s.OnRemove != nil {
 		s.OnRemove(x, key)
 	}
 }
