@@ -54,7 +54,7 @@ func (c *lockingScan) walk(r *query.Range) (more bool, err error) {
 		}
 		c.session.yield(sched.LockRequest)
 		rec, ok := c.seek(at, next == again)
-		c.session.Server.look(c.index, min(at, rec.Key), max(at, rec.Key))
+		c.session.Server.lookBetween(c.index, at, rec.Key)
 		if !ok {
 			break
 		}

@@ -29,6 +29,13 @@ func (s *Server) look(x *storage.Index, low, high string) {
 	s.Footprint.Range(footprint.Index(x.ID), low, high, false)
 }
 
+// lookBetween is look for two keys in either order.
+func (s *Server) lookBetween(x *storage.Index, a, b string) {
+	if s.Footprint != nil {
+		s.look(x, min(a, b), max(a, b))
+	}
+}
+
 // lookUnder is look for the records that start with a prefix.
 func (s *Server) lookUnder(x *storage.Index, prefix string) {
 	if s.Footprint != nil {

@@ -204,7 +204,7 @@ func (w *rowWriter) insertRecord(x *storage.Index, v *storage.Version) error {
 			return err
 		}
 	}
-	key, declared := x.Keys(v.Row)
+	key, declared := w.Server.Store.NewKey(x, v.Row)
 	for {
 		w.yield(sched.LockRequest)
 		if done, err := w.tryInsert(x, key, declared, v); done || err != nil {

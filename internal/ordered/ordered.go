@@ -101,20 +101,21 @@ func (m *Map[V]) Set(key string, value V) (before V) {
 	if m.tree != nil {
 		return m.tree.set(entryOf(key, value))
 	}
-	e := entryOf(key, value)
-	at, ok := m.find(e.head, key)
+	head := headOf(key)
+	at, ok := m.find(head, key)
 	switch {
 	case ok:
 		before, m.list[at].Value = m.list[at].Value, value
 	case len(m.list) == maxList:
 		m.list, m.tree = nil, newTree(m.list)
-		m.tree.add(e)
-	case at == len(m.list):
-		m.list = append(m.list, e)
+		m.Add(key, value)
 	default:
-		m.list = append(m.list, e)
-		copy(m.list[at+1:], m.list[at:])
-		m.list[at] = e
+		list := slices.Grow(m.list, 1)[:len(m.list)+1]
+		for i := len(m.list); i > at; i-- {
+			list[i] = list[i-1]
+		}
+		e := &list[at]
+		m.list, e.head, e.Key, e.Value = list, head, key, value
 	}
 	return before
 }

@@ -3,7 +3,10 @@
 // of a small schedule's cost.
 package reuse
 
-import "unsafe"
+import (
+	"strings"
+	"unsafe"
+)
 
 // maxBytes bounds a slab. Work that needs more gets the rest from the heap.
 const maxBytes = 256 << 10
@@ -62,6 +65,22 @@ func (s *Slab[T]) Clear() {
 		clear(s.block[:min(s.asked, len(s.block))])
 		s.Rewind()
 	}
+}
+
+// Strings makes short strings without allocating each. They last as any string
+// does. The zero value is ready.
+type Strings struct{ block strings.Builder }
+
+// Keep returns a copy of b.
+func (s *Strings) Keep(b []byte) string {
+	const blockSize = 512
+	if s.block.Cap()-s.block.Len() < len(b) {
+		s.block.Reset()
+		s.block.Grow(max(len(b), blockSize))
+	}
+	start := s.block.Len()
+	s.block.Write(b)
+	return s.block.String()[start:]
 }
 
 // Room returns a list that has room for one more. It doubles a full one, which

@@ -2,6 +2,7 @@ package reuse
 
 import (
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -52,5 +53,18 @@ func TestASlabStaysSmall(t *testing.T) {
 	}
 	if len(s.block) > maxBytes {
 		t.Errorf("it keeps %d bytes", len(s.block))
+	}
+}
+
+func TestKeptStringsDoNotChange(t *testing.T) {
+	var s Strings
+	var kept, want []string
+	var b []byte
+	for size := range 700 {
+		b = append(b[:0], strings.Repeat(string(rune('a'+size%26)), size)...)
+		kept, want = append(kept, s.Keep(b)), append(want, string(b))
+	}
+	if !slices.Equal(kept, want) {
+		t.Error("a string differs from the bytes that it was made from")
 	}
 }

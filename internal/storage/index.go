@@ -71,8 +71,9 @@ func (x *Index) Prefix(row value.Row, n int) string {
 	return string(x.Def.AppendKey(buffer[:0], row, n))
 }
 
-// Keys returns a row's Key, and the Prefix of it that the declared parts make.
-func (x *Index) Keys(row value.Row) (key, declared string) {
+// NewKey returns a row's Key, for a record that is about to be written, and the
+// Prefix of it that the declared parts make.
+func (s *Store) NewKey(x *Index, row value.Row) (key, declared string) {
 	var buffer [64]byte
 	parts, n := x.Def.RecordParts, len(x.Def.Parts)
 	b := schema.AppendKey(buffer[:0], parts[:n], row)
@@ -80,7 +81,7 @@ func (x *Index) Keys(row value.Row) (key, declared string) {
 	if n < len(parts) {
 		b = schema.AppendKey(b, parts[n:], row)
 	}
-	key = string(b)
+	key = s.memory.keys.Keep(b)
 	return key, key[:end]
 }
 

@@ -37,6 +37,7 @@ type memory struct {
 	versions reuse.Slab[Version]
 	values   reuse.Slab[value.Value]
 	views    reuse.Slab[View]
+	keys     reuse.Strings
 }
 
 // Clone returns a new store that is restored from s.

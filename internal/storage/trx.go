@@ -143,8 +143,8 @@ func (s *Store) remove(x *Index, key string) {
 
 // End commits what the transaction has not rolled back.
 func (s *Store) End(t *Trx) {
-	if i, ok := slices.BinarySearch(s.active, t.ID); ok {
-		s.active = slices.Delete(s.active, i, i+1)
+	if i := slices.Index(s.active, t.ID); i >= 0 {
+		s.active = append(s.active[:i], s.active[i+1:]...)
 	}
 	// Only a write over an earlier version leaves anything for purge.
 	var work []change
