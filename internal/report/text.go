@@ -126,7 +126,7 @@ func (t Text) cut(width int) (head, tail Text) {
 
 // Wrap breaks t into lines of at most width columns. It breaks at spaces, but
 // not inside an interval such as "(5, 10]", and breaks a word only when the
-// word is longer than a line.
+// word is longer than a line: after a slash, if it is a path.
 func (t Text) Wrap(width int) []Text {
 	width = max(width, 2) // room for one wide character
 	var lines []Text
@@ -138,6 +138,8 @@ func (t Text) Wrap(width int) []Text {
 		fits := len(head.String())
 		if at := lastBreak(t.prefix(fits+intervalReach), fits); at > 0 {
 			head, tail = t.splitAt(at)
+		} else if at := strings.LastIndexByte(head.String(), '/'); at > 0 {
+			head, tail = t.splitAt(at + 1)
 		}
 		if head.Width() == 0 { // one character is wider than the line
 			return append(lines, t)

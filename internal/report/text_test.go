@@ -43,6 +43,7 @@ func TestWrap(t *testing.T) {
 		{Join(Bad.Text("one t"), Plain.Text("wo three")), 6, []string{"one", "two", "three"}},
 		{Plain.Text("gap lock (5, 10] here"), 13, []string{"gap lock", "(5, 10] here"}},
 		{Plain.Text("add --binlog-format"), 16, []string{"add", "--binlog-format"}},
+		{Plain.Text("at /var/log/binlog.000001:1244"), 20, []string{"at", "/var/log/", "binlog.000001:1244"}},
 		{Plain.Text("数据库复制"), 5, []string{"数据", "库复", "制"}},
 		{nil, 5, []string{""}},
 	} {
@@ -53,7 +54,7 @@ func TestWrap(t *testing.T) {
 }
 
 func TestTextFitsAndLosesNothing(t *testing.T) {
-	pieces := []string{"a", "word", " ", "  ", "数", "e\u0301", "(5, 10]", "\x1b[1m", "\n", "\xff", "👍"}
+	pieces := []string{"a", "word", "/", " ", "  ", "数", "e\u0301", "(5, 10]", "\x1b[1m", "\n", "\xff", "👍"}
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 2000 {
 		var text Text
