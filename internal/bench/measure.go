@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -115,7 +116,8 @@ func inTurns(n int, first, second func() error) (medians [2]time.Duration, err e
 	var times [2][]time.Duration
 	for range n {
 		for i, work := range []func() error{first, second} {
-			runtime.GC() // so that neither pays for the other's garbage
+			// Each starts as a new process does, without the other's garbage or its pages.
+			debug.FreeOSMemory()
 			took, err := median(1, work)
 			if err != nil {
 				return medians, err
@@ -145,30 +147,27 @@ func (b *bench) millionRows(ctx context.Context) error {
 	return nil
 }
 
-// growth sets ten runs of each workload against one run at ten times the size.
+// growth sets each workload against itself at ten times the size.
 func (*bench) growth(context.Context) error {
 	fmt.Println("\n| Ten times the | From | Time | Memory allocated |\n| --- | --- | --- | --- |")
 	for _, w := range workloads {
 		var smallBytes, bigBytes uint64
-		took, err := inTurns(15, w.runner(w.size, 10, &smallBytes), w.runner(10*w.size, 1, &bigBytes))
+		took, err := inTurns(15, w.runner(w.size, &smallBytes), w.runner(10*w.size, &bigBytes))
 		if err != nil {
 			return err
 		}
-		fmt.Printf("| %s | %d | %.1f times | %.1f times |\n", w.name, w.size, 10*took[1].Seconds()/took[0].Seconds(), 10*float64(bigBytes)/float64(smallBytes))
+		fmt.Printf("| %s | %d | %.1f times | %.1f times |\n", w.name, w.size, took[1].Seconds()/took[0].Seconds(), float64(bigBytes)/float64(smallBytes))
 	}
 	return nil
 }
 
-// runner returns work that plays the workload so many times, and adds up what
-// that allocates.
-func (w workload) runner(size, times int, allocated *uint64) func() error {
+// runner returns work that plays the workload, and adds up what that allocates.
+func (w workload) runner(size int, allocated *uint64) func() error {
 	text := w.text(size)
-	return func() (err error) {
+	return func() error {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		for i := 0; i < times && err == nil; i++ {
-			err = playText(w.name, text)
-		}
+		err := playText(w.name, text)
 		runtime.ReadMemStats(&after)
 		*allocated += after.TotalAlloc - before.TotalAlloc
 		return err
