@@ -71,7 +71,10 @@ func (s *sampler) play() {
 				turns++
 			}
 		}
-		if s.Turns(session, turns) < turns || s.Enabled() != enabled {
+		for turns > 0 && s.Enabled() == enabled {
+			turns -= s.Turns(session, turns)
+		}
+		if s.Enabled() != enabled {
 			next = -1
 		}
 		session = next
