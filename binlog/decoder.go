@@ -194,7 +194,7 @@ func (d *Decoder) decodeAt(event *Event, pos Pos, data []byte) error {
 	switch {
 	case kind == replication.TRANSACTION_PAYLOAD_EVENT:
 		err = d.unpack(event, raw)
-	case d.ReuseBodies && size <= smallEvent:
+	case d.ReuseBodies && recallable(kind, size):
 		err = d.recallEvent(event, raw)
 	default:
 		err = d.decodeEvent(event, raw)

@@ -1,6 +1,10 @@
 package binlog
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/go-mysql-org/go-mysql/replication"
+)
 
 const (
 	// smallEvent is the size up to which an event's body is remembered.
@@ -21,6 +25,12 @@ type recall struct {
 type recalled struct {
 	kind byte
 	body Body
+}
+
+// recallable leaves out MariaDB's own events: its GTID takes a part from the header,
+// and its start of encryption changes the decoder.
+func recallable(kind replication.EventType, size int) bool {
+	return size <= smallEvent && kind < replication.MARIADB_ANNOTATE_ROWS_EVENT
 }
 
 // recallEvent is decodeEvent for a decoder that may reuse bodies.

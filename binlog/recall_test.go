@@ -1,8 +1,12 @@
 package binlog
 
 import (
+	"bytes"
+	"fmt"
+	"hash/crc32"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -68,6 +72,23 @@ func TestRememberedEventsAreStillChecked(t *testing.T) {
 	log[d.Pos()+timeAt]++
 	if _, err := d.Next(log[d.Pos():]); err == nil || !strings.Contains(err.Error(), "checksum") {
 		t.Errorf("a damaged header gives %v", err)
+	}
+}
+
+func TestTheSameMariaDBGTIDFromTwoServers(t *testing.T) {
+	log := mariaFile(t, "compressed.bin")
+	events, err := readAll(log)
+	must(t, err)
+	e := events[slices.IndexFunc(events, func(e Event) bool { return e.Type == "Gtid" })]
+	d, raw := checkReused(t, log), bytes.Clone(log[e.Pos:e.End])
+	for _, server := range []uint32{7, 8} {
+		le.PutUint32(raw[serverAt:], server)
+		le.PutUint32(raw[len(raw)-checksumSize:], crc32.ChecksumIEEE(raw[:len(raw)-checksumSize]))
+		got, err := d.Next(raw)
+		must(t, err)
+		if want := fmt.Sprintf("0-%d-", server); !strings.Contains(got.Info(), want) {
+			t.Errorf("server %d has %s", server, got.Info())
+		}
 	}
 }
 
