@@ -24,7 +24,7 @@ B: INSERT INTO t (v) VALUES (2);
 		for range runs {
 			s.Reset()
 			play()
-			if must(s.Finish()).Steps[1].Result.InsertID == 1 {
+			if must(s.Finish()).Steps[1].InsertID == 1 {
 				first++
 			}
 		}
