@@ -115,8 +115,10 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) (err error) {
 			return fmt.Errorf("--save: %w", err)
 		}
 	}
-	// A closed pipe would otherwise end the process before it has cleaned up.
-	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
+	// A closed output would end the process before it has cleaned up. Nor can the
+	// signal mean "stop", since a server that closes a connection raises it too.
+	signal.Ignore(syscall.SIGPIPE)
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
 	farm, err := c.startFarm(ctx)
 	if ctx.Err() != nil && err != nil {
@@ -169,6 +171,8 @@ func (c *verifyCommand) load(cmd *cobra.Command, arg string) (*scenario.Scenario
 }
 
 func (c *verifyCommand) verifyAll(ctx context.Context, cmd *cobra.Command, v *verify.Verifier, inputs []*scenario.Scenario) error {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
 	r := v.NewReport()
 	count, work := len(inputs), func(i int) verify.Finding { return v.File(ctx, inputs[i], c.options()) }
 	if c.random > 0 {
@@ -197,6 +201,9 @@ func (c *verifyCommand) verifyAll(ctx context.Context, cmd *cobra.Command, v *ve
 		progress.show("")
 		if c.random == 0 || f.Status != verify.Agreed {
 			f.Print(p)
+		}
+		if p.Err() != nil {
+			stop()
 		}
 		progress.show(fmt.Sprintf("%d of %d, %d disagreed", len(r.Scenarios), count, r.Totals.Disagreed))
 	})

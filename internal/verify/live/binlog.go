@@ -67,7 +67,7 @@ func (p *player) taggedStep(text []byte) *Step {
 func (p *player) noteQuery(thread uint32, text []byte) {
 	step := p.taggedStep(text)
 	if step == nil {
-		step = p.rewrittenStep(thread, (&scenario.Statement{SQL: string(text)}).Keywords(1))
+		step = p.rewrittenStep(thread, &scenario.Statement{SQL: string(text)})
 	}
 	if step != nil && step.Logged == scenario.LoggedNothing {
 		step.Logged = scenario.LoggedStatement
@@ -77,7 +77,9 @@ func (p *player) noteQuery(thread uint32, text []byte) {
 // rewrittenStep finds the step behind a statement that the server logs in its
 // own words, without the tag: the session's first step of that kind since the
 // last one that was logged.
-func (p *player) rewrittenStep(thread uint32, verb string) (found *Step) {
+func (p *player) rewrittenStep(thread uint32, logged *scenario.Statement) (found *Step) {
+	verb := logged.Keywords(1)
+	temporary := func(s *scenario.Statement) bool { return s.Keywords(2) == verb+" TEMPORARY" }
 	if !slices.Contains([]string{"CREATE", "DROP", "LOAD"}, verb) {
 		return nil
 	}
@@ -88,7 +90,7 @@ func (p *player) rewrittenStep(thread uint32, verb string) (found *Step) {
 		if step.Logged != scenario.LoggedNothing {
 			break
 		}
-		if step.Error == 0 && step.Statement.Keywords(1) == verb {
+		if step.Error == 0 && step.Statement.Keywords(1) == verb && (temporary(logged) || !temporary(step.Statement)) {
 			found = step
 		}
 	}

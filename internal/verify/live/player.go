@@ -346,18 +346,18 @@ func (p *player) expire(f *flight) error {
 	for _, other := range p.flights {
 		other.expiring = other.expiring || other.deadline() == f.deadline()
 	}
-	if err := p.await(f); err != nil {
+	if err := p.await(f, overdue); err != nil {
 		return err
 	}
 	return p.rest()
 }
 
-func (p *player) await(f *flight) error {
+func (p *player) await(f *flight, limit time.Duration) error {
 	select {
 	case <-f.done:
 		return nil
-	case <-time.After(patience):
-		return fmt.Errorf("%s:%d: the statement has not ended after %v", p.script.Name, f.step.Statement.Line, patience)
+	case <-time.After(limit):
+		return fmt.Errorf("%s:%d: the statement has not ended after %v", p.script.Name, f.step.Statement.Line, limit)
 	}
 }
 
@@ -371,7 +371,7 @@ func (p *player) cancelFlights() error {
 		if err := f.session.node.admin.Exec(fmt.Sprintf("KILL QUERY %d", f.session.conn.ID())); err != nil {
 			return err
 		}
-		if err := p.await(f); err != nil {
+		if err := p.await(f, patience); err != nil {
 			return err
 		}
 		if err := p.settle(); err != nil {

@@ -14,6 +14,9 @@ import (
 // patience bounds every wait for a server to do something.
 const patience = 10 * time.Minute
 
+// overdue bounds the wait for a timeout that was cut to seconds. Not every wait obeys one.
+const overdue = 30 * time.Second
+
 // poll asks until the answer is yes, at first often and then less so.
 func poll(what string, done func() (bool, error)) error {
 	return pollOrWake(what, nil, done)
@@ -128,7 +131,8 @@ func threadID(text string) uint32 {
 
 func isLockWait(state string) bool {
 	return strings.HasPrefix(state, "Waiting for") && strings.HasSuffix(state, " lock") ||
-		state == "Waiting for table flush" || state == "User lock"
+		state == "Waiting for table flush" || state == "User lock" ||
+		state == "Waiting while replication worker thread pool is busy" // MariaDB's second FLUSH TABLES WITH READ LOCK
 }
 
 var innodbWaiter = sync.OnceValue(func() *regexp.Regexp {

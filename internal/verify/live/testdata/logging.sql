@@ -15,5 +15,8 @@ A: SET binlog_format = 'STATEMENT';
 A: LOAD DATA LOCAL INFILE 'rows.tsv' REPLACE INTO TABLE t;  -- @expect affected 2 and logged statement
 A: CREATE TABLE u LIKE t;  -- @expect logged statement
 A: DROP TABLE u;  -- @expect logged statement
+A: SET binlog_format = 'ROW';
+A: CREATE TEMPORARY TABLE x (id INT);  -- @expect logged nothing
+A: CREATE TABLE u SELECT * FROM t;  -- @expect logged row
 replica: SELECT id FROM t;  -- @expect rows (1),(2),(7),(8)
 -- @expect verdict consistent
