@@ -11,7 +11,7 @@ type MetadataMode uint8
 // server; the rest are for tables.
 const (
 	IntentionExclusive MetadataMode = iota // a write, within the scope
-	Shared                                 // the global read lock
+	Shared                                 // the global read lock; on a table, CREATE looking for it
 	SharedRead                             // SELECT
 	SharedWrite                            // INSERT, UPDATE, DELETE, FOR UPDATE
 	SharedUpgradable                       // ALTER, while others read and write

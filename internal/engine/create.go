@@ -54,13 +54,12 @@ func (s *Session) createTable(st *Statement, stmt *sql.CreateTable) error {
 // makeRoom locks the new table's name, and reports true if the table exists and
 // IF NOT EXISTS leaves nothing to do.
 func (s *Session) makeRoom(stmt *sql.CreateTable, name sql.TableName) (done bool, err error) {
-	// An existing table is noticed without waiting for those who use it.
-	if !stmt.Temporary && (stmt.OrReplace || s.Server.Store.Table(name) == nil) {
-		if err := s.lockWithScope(s.mayWrite, func() error { return s.lockName(lockmgr.Exclusive, name) }); err != nil {
-			return false, err
-		}
+	if !stmt.Temporary {
+		err = s.lockWithScope(s.mayWrite, func() error { return s.claimName(stmt, name) })
 	}
-	err = s.checkFree(name, stmt.Temporary)
+	if err == nil {
+		err = s.checkFree(name, stmt.Temporary)
+	}
 	if !sqlerr.Is(err, mysql.ER_TABLE_EXISTS_ERROR) {
 		return false, err
 	}
@@ -76,10 +75,36 @@ func (s *Session) makeRoom(stmt *sql.CreateTable, name sql.TableName) (done bool
 		return false, err
 	}
 	s.Warn(tableExists(name).At(sqlerr.LevelNote))
-	if stmt.Query != nil || !stmt.Temporary && s.Server.Profile.NeedlessCreateUnlogged {
+	if stmt.Query != nil || !stmt.Temporary && s.Server.Profile.NeedlessCreateUnlogged && s.tableLocks == nil {
 		return true, nil
 	}
 	return true, s.logChangeOf(existing)
+}
+
+// claimName locks a name exclusively, or fails with error 1050. It first looks for
+// the table under a weak lock, which waits for a DROP but not for those who use it.
+func (s *Session) claimName(stmt *sql.CreateTable, name sql.TableName) (err error) {
+	held := len(s.owner.Tickets())
+	switch {
+	case stmt.OrReplace:
+		return s.lockName(lockmgr.Exclusive, name)
+	case s.Server.Profile.CreateLooksAsAlter:
+		err = s.lockName(lockmgr.SharedUpgradable, name)
+	case s.tableLocks != nil:
+		err = s.tableLocks.allowDefinition(name, false)
+	default:
+		// Two that kept this lock would deadlock below. MySQL then has one start again.
+		err = s.lockName(lockmgr.Shared, name)
+		s.giveBack(held)
+	}
+	switch {
+	case err != nil:
+		return err
+	case s.Server.Store.Table(name) != nil:
+		return tableExists(name)
+	default:
+		return s.lockName(lockmgr.Exclusive, name)
+	}
 }
 
 func (s *Session) definitionOf(stmt *sql.CreateTable, name sql.TableName) (def *schema.Table, rows *query.Select, err error) {

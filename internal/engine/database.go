@@ -14,6 +14,9 @@ import (
 )
 
 func (s *Session) createDatabase(stmt *sql.CreateDatabase) error {
+	if s.tableLocks != nil {
+		return errTablesLocked
+	}
 	if err := s.mayWrite(); err != nil {
 		return err
 	}

@@ -15,9 +15,9 @@ import (
 )
 
 // define runs DDL, which commits the open transaction and is one of its own.
-// CREATE and DROP TEMPORARY TABLE are the exceptions.
+// CHECKSUM TABLE, and CREATE and DROP TEMPORARY TABLE, are the exceptions.
 func (s *Session) define(st *Statement) error {
-	if IsTemporaryDDL(st.AST) {
+	if m, ok := st.AST.(*sql.Maintain); ok && m.Kind == sql.Checksum || IsTemporaryDDL(st.AST) {
 		return s.endStatement(s.trx.data.Mark(), s.runDefinition(st))
 	}
 	if err := s.commit(); err != nil {
@@ -38,6 +38,9 @@ func IsTemporaryDDL(ast sql.Statement) bool {
 }
 
 func (s *Session) runDefinition(st *Statement) error {
+	if m, ok := st.AST.(*sql.Maintain); s.trx.readOnly && (!ok || m.Kind == sql.Optimize) {
+		return errReadOnlyTrx // for temporary tables too
+	}
 	if s.Journal != nil {
 		if err := s.Journal.Permit(st.AST); err != nil {
 			return err
@@ -74,6 +77,20 @@ func (s *Session) logDefinition(d Definition) error {
 		d.SQL = s.run.statement.SQL
 	}
 	return s.Journal.Define(d)
+}
+
+// AwaitLog comes before DDL is logged. Most DDL holds a global read lock off already,
+// but FLUSH and DDL on temporary tables do not.
+func (s *Session) AwaitLog(temporary bool) error {
+	switch {
+	case !s.Server.Profile.ReadLockStopsMore || s.run.statement == nil:
+		return nil
+	case temporary && s.MultiStatement():
+		s.trx.wrote = true // its commit waits instead
+		return nil
+	default:
+		return s.protectFromReadLock(commitScope)
+	}
 }
 
 func (s *Session) logChangeOf(t *storage.Table) error {
@@ -131,7 +148,7 @@ func inLockOrder(names []sql.TableName) []sql.TableName {
 
 func (s *Session) lockName(mode lockmgr.MetadataMode, name sql.TableName) error {
 	if s.tableLocks != nil {
-		if err := s.tableLocks.allow(sql.TableUse{Table: name, Alias: name.Name, Access: sql.Define}, true); err != nil {
+		if err := s.tableLocks.allowDefinition(name, true); err != nil {
 			return err
 		}
 	}

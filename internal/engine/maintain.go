@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"errors"
 	"hash/crc32"
 
 	"github.com/go-mysql-org/go-mysql/mysql"
@@ -18,39 +19,72 @@ func (s *Session) maintain(stmt *sql.Maintain) error {
 	if stmt.Kind == sql.Checksum {
 		l.Columns = []string{"Table", "Checksum"}
 	}
+	if stmt.Kind == sql.Analyze && s.Server.Profile.ReadLockStopsMore && s.tableLocks == nil {
+		if err := s.protectFromReadLock(globalScope); err != nil {
+			return err
+		}
+	}
 	for _, name := range stmt.Tables {
 		name = name.In(s.Schema)
-		t, err := s.openOne(boundTable{sql.TableUse{Table: name, Alias: name.Name}, tableLockName(name)})
-		missing := sqlerr.Is(err, mysql.ER_NO_SUCH_TABLE) || err == nil && t.stored == nil
-		switch {
-		case missing && stmt.Kind == sql.Checksum:
-			s.Warn(sqlerr.As(noSuchTable(name)))
-			l.Rows = append(l.Rows, value.Row{value.String(name.String()), value.Null})
-		case missing: // a row of the result, and the other tables still have their turn
-			op := map[sql.MaintainKind]string{sql.Analyze: "analyze", sql.Optimize: "optimize"}[stmt.Kind]
-			l.Rows = append(l.Rows, texts(name.String(), op, "Error", sqlerr.As(noSuchTable(name)).Message),
-				texts(name.String(), op, "status", "Operation failed"))
-		case err != nil:
-			return err
-		case stmt.Kind == sql.Checksum:
-			l.Rows = append(l.Rows, value.Row{value.String(name.String()), s.checksum(t.stored)})
-		case stmt.Kind == sql.Analyze:
-			l.Rows = append(l.Rows, texts(name.String(), "analyze", "status", "OK"))
-		default:
-			if _, err := s.alter(&sql.AlterTable{Table: name, Force: true}); err != nil {
+		rows, err := s.maintainTable(stmt.Kind, name)
+		if err != nil {
+			if rows = s.failureRows(stmt.Kind, name, err); rows == nil {
 				return err
 			}
-			if t.def.Engine == schema.InnoDB {
-				l.Rows = append(l.Rows, texts(name.String(), "optimize", "note", "Table does not support optimize, doing recreate + analyze instead"))
-			}
-			l.Rows = append(l.Rows, texts(name.String(), "optimize", "status", "OK"))
 		}
+		l.Rows = append(l.Rows, rows...)
 	}
 	s.run.result.Affected = 0
 	if stmt.Kind == sql.Checksum || stmt.Local {
 		return s.list(l, nil)
 	}
 	return s.list(l, s.logDefinition(Definition{}))
+}
+
+func (s *Session) maintainTable(kind sql.MaintainKind, name sql.TableName) (rows []value.Row, err error) {
+	use := boundTable{sql.TableUse{Table: name, Alias: name.Name}, tableLockName(name)}
+	t, err := s.openOne(use)
+	if err == nil && kind == sql.Checksum {
+		err = s.lockForStatement(t, use)
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case t.stored == nil:
+		return nil, noSuchTable(name)
+	case kind == sql.Checksum:
+		return []value.Row{{value.String(name.String()), s.checksum(t.stored)}}, nil
+	case kind == sql.Analyze:
+		return []value.Row{texts(name.String(), "analyze", "status", "OK")}, nil
+	}
+	if _, err := s.alter(&sql.AlterTable{Table: name, Force: true}); err != nil {
+		return nil, err
+	}
+	if t.def.Engine == schema.InnoDB {
+		rows = append(rows, texts(name.String(), "optimize", "note", "Table does not support optimize, doing recreate + analyze instead"))
+	}
+	return append(rows, texts(name.String(), "optimize", "status", "OK")), nil
+}
+
+// failureRows reports a table that cannot be opened, after which the others still
+// have their turn. It returns nil for an error that ends the statement.
+func (s *Session) failureRows(kind sql.MaintainKind, name sql.TableName, err error) []value.Row {
+	level, text := "status", "Operation failed"
+	switch {
+	case errors.Is(err, errReadLockHeld):
+		level, text = "error", "Corrupt" // as the servers put it
+	case errors.Is(err, errLockTimeout):
+	case !sqlerr.Is(err, mysql.ER_NO_SUCH_TABLE) && !sqlerr.Is(err, mysql.ER_TABLE_NOT_LOCKED) && !sqlerr.Is(err, mysql.ER_TABLE_NOT_LOCKED_FOR_WRITE):
+		return nil
+	}
+	if kind == sql.Checksum {
+		if !s.Server.Profile.SilentChecksum {
+			s.Warn(sqlerr.As(err))
+		}
+		return []value.Row{{value.String(name.String()), value.Null}}
+	}
+	op := map[sql.MaintainKind]string{sql.Analyze: "analyze", sql.Optimize: "optimize"}[kind]
+	return []value.Row{texts(name.String(), op, "Error", sqlerr.As(err).Message), texts(name.String(), op, level, text)}
 }
 
 // checksum is equal for tables with equal rows. It is not the number that a

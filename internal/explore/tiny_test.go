@@ -88,6 +88,7 @@ var tinyStatements = []string{
 var tinyTableStatements = []string{
 	"ALTER TABLE t ADD KEY (v)", "ALTER TABLE t AUTO_INCREMENT = 20", "TRUNCATE TABLE t", "RENAME TABLE t TO u", "DROP TABLE t",
 	"LOCK TABLES t READ", "LOCK TABLES t WRITE", "FLUSH TABLES WITH READ LOCK", "UNLOCK TABLES", "CREATE TABLE n SELECT * FROM t",
+	"CREATE TABLE IF NOT EXISTS t (id INT, k INT, v INT)", "FLUSH TABLES t", "CREATE TEMPORARY TABLE x (a INT)", "CHECKSUM TABLE t",
 	"SET GLOBAL auto_increment_increment = 2", "SELECT @@GLOBAL.auto_increment_increment", "SELECT SLEEP(1), NOW()", "SELECT NOW(), UUID()",
 	"KILL #", "KILL QUERY #", "SHOW CREATE TABLE t", "SELECT lock_mode, lock_data FROM performance_schema.data_locks",
 }

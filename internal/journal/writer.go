@@ -269,6 +269,9 @@ func (w *writer) definitionCache() cache {
 // define logs DDL as a group of its own, or for a temporary table, within the
 // open transaction.
 func (w *writer) define(temporary bool, statement Statement, addEvents func(*cache) error) error {
+	if err := w.session.AwaitLog(temporary); err != nil {
+		return err
+	}
 	if temporary && w.session.InTransaction() {
 		w.startStatement(&w.trx, true, statement)
 		w.trx.irrevocable = true

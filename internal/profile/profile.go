@@ -88,6 +88,15 @@ type RowLocks struct {
 	// ReadLockIgnoresReaders: FLUSH TABLES WITH READ LOCK does not wait for
 	// running reads.
 	ReadLockIgnoresReaders bool
+	// FlushLocksNamedTables: FLUSH TABLES takes an exclusive metadata lock on each
+	// table that it names, and if it names none, waits for nobody.
+	FlushLocksNamedTables bool
+	// ReadLockStopsMore: a global read lock also holds up ANALYZE TABLE, and a
+	// statement that writes nothing but the binlog.
+	ReadLockStopsMore bool
+	// CreateLooksAsAlter: CREATE TABLE looks for its table under the lock that ALTER
+	// starts with, and so waits for LOCK TABLES WRITE and for a running ALTER.
+	CreateLooksAsAlter bool
 }
 
 // Counters are the differences in AUTO_INCREMENT.
@@ -124,7 +133,7 @@ type Logging struct {
 	// AtomicDrop: DROP TABLE drops nothing if one of its tables is missing.
 	AtomicDrop bool
 	// NeedlessCreateUnlogged: CREATE TABLE IF NOT EXISTS is not logged if the table
-	// exists, so a replica that lacks it does not get it.
+	// exists, so a replica that lacks it does not get it. Under LOCK TABLES it is.
 	NeedlessCreateUnlogged bool
 	// AtomicCreateSelect: row format logs CREATE ... SELECT as one transaction.
 	AtomicCreateSelect bool
@@ -160,6 +169,8 @@ type Wording struct {
 	// SnapshotAtAnyLevel: WITH CONSISTENT SNAPSHOT is ignored, with a warning,
 	// only under READ UNCOMMITTED.
 	SnapshotAtAnyLevel bool
+	// SilentChecksum: CHECKSUM TABLE gives no warning for a table that it cannot open.
+	SilentChecksum bool
 	// CascadeTooDeep is the error of a cascade through more than 15 levels.
 	CascadeTooDeep uint16
 	// ParentDropped is the error of dropping a table that another refers to.
@@ -227,6 +238,9 @@ var maria = Profile{
 		ReadLockIgnoresReaders: true,
 		TableBeforeReadLock:    true,
 		ReadLockUpgrades:       true,
+		ReadLockStopsMore:      true,
+		FlushLocksNamedTables:  true,
+		CreateLooksAsAlter:     true,
 	},
 	Counters: Counters{
 		CounterPassesMax: true, UpdateRaisesCounter: true, CounterSurvivesRestart: true,
@@ -236,7 +250,7 @@ var maria = Profile{
 		OwnGTIDs: true, InterleavedIsUnsafe: true, LimitZeroIsSafe: true, OmittedKeysDontCount: true, AppliesRowsAlways: true,
 		AppliesRowsAtOwnLevel: true, NeedlessCreateUnlogged: true, ErrorMismatch: 1590,
 	},
-	Wording: Wording{SnapshotAtAnyLevel: true, CascadeTooDeep: 1296, ParentDropped: 1451},
+	Wording: Wording{SnapshotAtAnyLevel: true, SilentChecksum: true, CascadeTooDeep: 1296, ParentDropped: 1451},
 }
 
 var all = []*Profile{&mysql84, &mysql80, &mysql57, &maria}
