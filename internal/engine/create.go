@@ -69,8 +69,10 @@ func (s *Session) makeRoom(stmt *sql.CreateTable, name sql.TableName) (done bool
 	}
 	switch {
 	case stmt.OrReplace:
-		s.remove(existing)
-		return false, nil
+		if err = s.readyToDrop(existing, existing); err == nil {
+			s.remove(existing)
+		}
+		return false, err
 	case !stmt.IfNotExists:
 		return false, err
 	}

@@ -46,7 +46,11 @@ func (s *Session) runDefinition(st *Statement) error {
 			return err
 		}
 	}
-	switch ast := st.AST.(type) {
+	ast := st.AST
+	if s.run.Replay != nil && s.Server.Profile.IdempotentDDL {
+		ast = idempotent(ast)
+	}
+	switch ast := ast.(type) {
 	case *sql.CreateTable:
 		return s.createTable(st, ast)
 	case *sql.DropTable:
@@ -65,6 +69,30 @@ func (s *Session) runDefinition(st *Statement) error {
 		return s.maintain(ast)
 	default:
 		return sqlerr.Unsupported("this statement")
+	}
+}
+
+// idempotent returns a copy of DDL that succeeds whether or not its object exists.
+func idempotent(ast sql.Statement) sql.Statement {
+	switch ast := ast.(type) {
+	case *sql.CreateTable:
+		twin := *ast
+		twin.OrReplace = !ast.IfNotExists
+		return &twin
+	case *sql.DropTable:
+		twin := *ast
+		twin.IfExists = true
+		return &twin
+	case *sql.CreateDatabase:
+		twin := *ast
+		twin.IfNotExists = true
+		return &twin
+	case *sql.DropDatabase:
+		twin := *ast
+		twin.IfExists = true
+		return &twin
+	default:
+		return ast
 	}
 }
 

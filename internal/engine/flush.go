@@ -46,7 +46,7 @@ func (s *Session) flush(only []sql.TableName) error {
 		names = append(names, name.In(s.Schema))
 	}
 	if s.tableLocks != nil && len(only) == 0 {
-		names = slices.DeleteFunc(s.openTables(), func(name sql.TableName) bool { return s.Temporaries[name] != nil })
+		names = s.openTables()
 	}
 	for _, name := range inLockOrder(names) {
 		var err error

@@ -54,6 +54,8 @@ func (s *Session) lockTables(stmt *sql.LockTables) error {
 		}
 		locks.tables = append(locks.tables, t)
 	}
+	// A temporary table is open to its session in any case.
+	locks.tables = slices.DeleteFunc(locks.tables, func(t sql.TableLock) bool { return s.Temporaries[t.Table] != nil })
 	s.tableLocks = locks
 	if err := s.takeTableLocks(locks); err != nil {
 		s.tableLocks = nil
@@ -66,7 +68,7 @@ func (s *Session) lockTables(stmt *sql.LockTables) error {
 // takeTableLocks takes the write locks first, in order of name, so that two
 // LOCK TABLES cannot deadlock.
 func (s *Session) takeTableLocks(locks *tableLocks) error {
-	ordered := slices.DeleteFunc(slices.Clone(locks.tables), func(t sql.TableLock) bool { return s.Temporaries[t.Table] != nil })
+	ordered := slices.Clone(locks.tables)
 	slices.SortStableFunc(ordered, func(a, b sql.TableLock) int {
 		switch {
 		case a.Write && b.Write:

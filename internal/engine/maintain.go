@@ -19,16 +19,15 @@ func (s *Session) maintain(stmt *sql.Maintain) error {
 	if stmt.Kind == sql.Checksum {
 		l.Columns = []string{"Table", "Checksum"}
 	}
-	if stmt.Kind == sql.Analyze && s.Server.Profile.ReadLockStopsMore && s.tableLocks == nil {
-		if err := s.protectFromReadLock(globalScope); err != nil {
-			return err
-		}
-	}
 	for _, name := range stmt.Tables {
 		name = name.In(s.Schema)
 		rows, err := s.maintainTable(stmt.Kind, name)
 		if err != nil {
 			if rows = s.failureRows(stmt.Kind, name, err); rows == nil {
+				return err
+			}
+		} else if stmt.Kind == sql.Analyze && s.Server.Profile.ReadLockStopsMore && (s.Temporaries[name] == nil || s.readLock != nil) {
+			if err := s.protectFromReadLock(globalScope); err != nil {
 				return err
 			}
 		}
@@ -43,12 +42,17 @@ func (s *Session) maintain(stmt *sql.Maintain) error {
 
 func (s *Session) maintainTable(kind sql.MaintainKind, name sql.TableName) (rows []value.Row, err error) {
 	use := boundTable{sql.TableUse{Table: name, Alias: name.Name}, tableLockName(name)}
+	held := len(s.owner.Tickets())
 	t, err := s.openOne(use)
 	if err == nil && kind == sql.Checksum {
+		// It reads as a SELECT does, but is done with a table before it asks for the next.
+		defer s.releaseStatementLocks()
+		defer s.endPlainWrites()
 		err = s.lockForStatement(t, use)
 	}
 	switch {
 	case err != nil:
+		s.releaseMetadata(held)
 		return nil, err
 	case t.stored == nil:
 		return nil, noSuchTable(name)

@@ -290,7 +290,7 @@ func (s *Session) rollbackToSavepoint(name string) error {
 	}
 	if s.trx.locks.NonTransactional {
 		s.Warn(warnIncompleteRollback)
-	} else if s.trx.locks.Structures() == 0 {
+	} else if s.trx.locks.Structures() == 0 && (!s.Server.Profile.SavepointKeepsTables || !s.Vars.LogBin) {
 		s.releaseMetadata(p.tickets)
 	}
 	if s.Journal == nil {

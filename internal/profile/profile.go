@@ -88,6 +88,8 @@ type RowLocks struct {
 	// ReadLockIgnoresReaders: FLUSH TABLES WITH READ LOCK does not wait for
 	// running reads.
 	ReadLockIgnoresReaders bool
+	// SavepointKeepsTables: ROLLBACK TO frees no metadata lock in a session that logs.
+	SavepointKeepsTables bool
 	// FlushLocksNamedTables: FLUSH TABLES takes an exclusive metadata lock on each
 	// table that it names, and if it names none, waits for nobody.
 	FlushLocksNamedTables bool
@@ -135,6 +137,9 @@ type Logging struct {
 	// NeedlessCreateUnlogged: CREATE TABLE IF NOT EXISTS is not logged if the table
 	// exists, so a replica that lacks it does not get it. Under LOCK TABLES it is.
 	NeedlessCreateUnlogged bool
+	// IdempotentDDL: a replica's CREATE TABLE replaces a table that exists, and its
+	// CREATE DATABASE and DROP pass over what is done already (slave_ddl_exec_mode).
+	IdempotentDDL bool
 	// AtomicCreateSelect: row format logs CREATE ... SELECT as one transaction.
 	AtomicCreateSelect bool
 	// OwnGTIDs: the server has GTIDs of another kind, which forbid no statement.
@@ -240,6 +245,7 @@ var maria = Profile{
 		ReadLockUpgrades:       true,
 		ReadLockStopsMore:      true,
 		FlushLocksNamedTables:  true,
+		SavepointKeepsTables:   true,
 		CreateLooksAsAlter:     true,
 	},
 	Counters: Counters{
@@ -248,7 +254,7 @@ var maria = Profile{
 	},
 	Logging: Logging{
 		OwnGTIDs: true, InterleavedIsUnsafe: true, LimitZeroIsSafe: true, OmittedKeysDontCount: true, AppliesRowsAlways: true,
-		AppliesRowsAtOwnLevel: true, NeedlessCreateUnlogged: true, ErrorMismatch: 1590,
+		AppliesRowsAtOwnLevel: true, NeedlessCreateUnlogged: true, IdempotentDDL: true, ErrorMismatch: 1590,
 	},
 	Wording: Wording{SnapshotAtAnyLevel: true, SilentChecksum: true, CascadeTooDeep: 1296, ParentDropped: 1451},
 }
