@@ -13,6 +13,7 @@ import (
 // that outgrows the budget gets a tight pace instead.
 const (
 	memoryBudget = 1400 << 20
+	smallHeap    = 16 << 20
 	bigHeap      = 1024 << 20
 	looseGrowth  = 300 // percent
 	tightGrowth  = 50
@@ -30,7 +31,12 @@ func paceCollector() {
 // tightenWhenBig looks at the heap now, and again after each cycle.
 func tightenWhenBig() {
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	if metrics.Read(live); live[0].Value.Uint64() > bigHeap {
+	metrics.Read(live)
+	size := live[0].Value.Uint64()
+	if size > smallHeap {
+		go prefault(&size)
+	}
+	if size > bigHeap {
 		debug.SetGCPercent(tightGrowth)
 		debug.SetMemoryLimit(math.MaxInt64)
 		return
