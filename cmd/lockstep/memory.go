@@ -24,12 +24,13 @@ func paceCollector() {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetGCPercent(looseGrowth)
 		debug.SetMemoryLimit(memoryBudget)
-		tightenWhenBig()
+		watchHeap()
 	}
 }
 
-// tightenWhenBig looks at the heap now, and again after each cycle.
-func tightenWhenBig() {
+// watchHeap looks at the heap now, and again after each cycle. Past smallHeap it
+// prefaults, and past bigHeap it tightens the pace for good.
+func watchHeap() {
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
 	size := live[0].Value.Uint64()
@@ -41,5 +42,5 @@ func tightenWhenBig() {
 		debug.SetMemoryLimit(math.MaxInt64)
 		return
 	}
-	runtime.AddCleanup(new(*int), func(struct{}) { tightenWhenBig() }, struct{}{})
+	runtime.AddCleanup(new(*int), func(struct{}) { watchHeap() }, struct{}{})
 }

@@ -49,7 +49,7 @@ func (s *Session) lockForRename(renames []sql.Rename, names []sql.TableName) err
 	for i, r := range renames {
 		madeHere := slices.ContainsFunc(renames[:i], func(earlier sql.Rename) bool { return earlier.To == r.From })
 		if locks != nil && !madeHere {
-			if err := locks.allow(sql.TableUse{Table: r.From, Alias: r.From.Name, Access: sql.Define}, true); err != nil {
+			if err := locks.allowDefinition(r.From, true); err != nil {
 				return err
 			}
 		}
